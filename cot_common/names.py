@@ -1,0 +1,24 @@
+"""Names as people type them, and lists of names as people read them."""
+
+import unicodedata
+from collections.abc import Sequence
+
+# Letters that Unicode does not split into a base and an accent.
+_PLAIN = str.maketrans({"ı": "i", "ø": "o", "ł": "l", "đ": "d", "æ": "ae", "œ": "oe"})
+
+
+def fold(name: str) -> str:
+    """A form that ignores case, accents, İ/ı, punctuation and spacing."""
+    letters = unicodedata.normalize("NFKD", name.casefold()).translate(_PLAIN)
+    return "".join(letter for letter in letters if letter.isalnum())
+
+
+def in_words(names: Sequence[str], most: int = 8) -> str:
+    """`A, B and C`, or `A, B and 7 more`."""
+    shown = list(names) if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def counted(number: float, noun: str) -> str:
+    """`1 region`, `6 regions`."""
+    return f"{number:,g} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,151 @@
+"""A country as the model sees it: places, centers, organs and the ways between them."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from cot_common.record import Amount, Fraction, Name, Record
+
+MOST_PLACES = 50_000
+MOST_CENTER_PLACES = 1_000
+
+
+class Place(Record):
+    id: Name
+    name: Name
+    lat: Annotated[float, Field(ge=-90, le=90)] | None = None
+    lon: Annotated[float, Field(ge=-180, le=180)] | None = None
+    population: Amount | None = None
+    supply: Amount = Field(description="Organs a year, of all kinds.")
+    current_region: Name | None = None
+
+
+class Center(Record):
+    """One organ's transplant hospitals in one place."""
+
+    place: Name
+    organ: Name
+    hospitals: int = Field(default=1, ge=0)
+    waiting: Amount = Field(description="Patients on the list.")
+
+
+class Organ(Record):
+    name: Name
+    ischemia_minutes: Amount
+    removal_minutes: Amount = 0
+    implant_minutes: Amount = 0
+    supply_share: Fraction
+    emergency_share: Fraction = 0
+
+    @property
+    def limit_minutes(self) -> float:
+        """The time left for the trip."""
+        return self.ischemia_minutes - self.removal_minutes - self.implant_minutes
+
+    @model_validator(mode="after")
+    def _leaves_time_to_travel(self) -> Self:
+        if self.limit_minutes <= 0:
+            raise ValueError(f"removal and implant leave a {self.name} no time to travel")
+        return self
+
+
+class TimeTable(Record):
+    """Minutes from every place (a row each, in the network's order) to the places in `to`."""
+
+    to: list[Name]
+    minutes: list[list[Amount]]
+
+
+class Travel(Record):
+    road: TimeTable | None = Field(default=None, description="Null: great-circle km × detour ÷ speed.")
+    helicopter: TimeTable | None = Field(default=None, description="Null: a third of the road time.")
+    speed_kmh: float = Field(default=90, gt=0)
+    detour: float = Field(default=1.3, gt=0)
+    road_factor: float = Field(default=1, gt=0, description="Multiplies road times; helicopters ignore it.")
+
+
+class Flight(Record):
+    """A scheduled flight, in both directions."""
+
+    a: Name
+    b: Name
+    minutes: Amount | None = Field(default=None, description="Null: estimated from the distance.")
+
+
+class DonorKind(Record):
+    """Donors who give the same organs."""
+
+    name: Name
+    organs: dict[Name, Annotated[int, Field(ge=1, le=10)]] = Field(min_length=1)
+    weight: Amount = Field(description="How common the kind is, against the other kinds.")
+
+
+class Network(Record):
+    name: Name
+    places: list[Place] = Field(min_length=1, max_length=MOST_PLACES)
+    centers: list[Center] = Field(min_length=1)
+    organs: list[Organ] = Field(min_length=1)
+    travel: Travel = Field(default_factory=Travel)
+    borders: list[Annotated[list[Name], Field(min_length=2, max_length=2)]] = []
+    flights: list[Flight] = []
+    donors: list[DonorKind] = Field(default=[], description="Empty: each donor gives one organ.")
+    boundaries: dict[Name, dict[str, Any]] = Field(default={}, description="GeoJSON geometry by place id.")
+    estimates: list[str] = Field(default=[], description="What is estimated or assumed, a sentence each.")
+    credits: list[str] = []
+
+    def place_numbers(self) -> dict[str, int]:
+        """Each place's position in `places`, by id."""
+        return {place.id: number for number, place in enumerate(self.places)}
+
+    def place_names(self) -> dict[str, str]:
+        return {place.id: place.name for place in self.places}
+
+    @model_validator(mode="after")
+    def _parts_agree(self) -> Self:
+        ids = {place.id for place in self.places}
+        organs = {organ.name for organ in self.organs}
+        require_unique("places", (place.id for place in self.places))
+        require_unique("organs", (organ.name for organ in self.organs))
+        require_unique("centers", (f"{center.place}, {center.organ}" for center in self.centers))
+        require_known("centers", "place", (center.place for center in self.centers), ids)
+        require_known("centers", "organ", (center.organ for center in self.centers), organs)
+        require_known("borders", "place", (end for border in self.borders for end in border), ids)
+        require_known("flights", "place", (end for leg in self.flights for end in (leg.a, leg.b)), ids)
+        require_known("donors", "organ", (organ for kind in self.donors for organ in kind.organs), organs)
+        require_known("boundaries", "place", self.boundaries, ids)
+        if sum(organ.supply_share for organ in self.organs) > 1.005:
+            raise ValueError("organs: the supply shares add up to more than 1")
+        self._check_travel(ids)
+        return self
+
+    def _check_travel(self, ids: set[str]) -> None:
+        center_places = {center.place for center in self.centers}
+        if len(center_places) > MOST_CENTER_PLACES:
+            raise ValueError(f"centers: more than {MOST_CENTER_PLACES:,} places have one")
+        for mode, table in (("road", self.travel.road), ("helicopter", self.travel.helicopter)):
+            if table is None:
+                continue
+            require_unique(f"travel.{mode}.to", table.to)
+            require_known(f"travel.{mode}.to", "place", table.to, ids)
+            if missing := sorted(center_places - set(table.to)):
+                raise ValueError(f"travel.{mode}.to: no times to the center at {missing[0]!r}")
+            if len(table.minutes) != len(ids) or any(len(row) != len(table.to) for row in table.minutes):
+                raise ValueError(f"travel.{mode}.minutes: needs {len(ids)} rows of {len(table.to)} times")
+        if self.travel.road is None:
+            for place in self.places:
+                if place.lat is None or place.lon is None:
+                    raise ValueError(f"places: {place.name} needs lat and lon, as there is no road table")
+
+
+def require_unique(field: str, names: Iterable[str]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise ValueError(f"{field}: {name!r} is listed {count} times")
+
+
+def require_known(field: str, kind: str, names: Iterable[str], known: set[str]) -> None:
+    for name in names:
+        if name not in known:
+            raise ValueError(f"{field}: unknown {kind} {name!r}")

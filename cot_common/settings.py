@@ -1,0 +1,51 @@
+"""The rules under which a plan was drawn, and by which it is scored and checked."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from cot_common.network import Network
+from cot_common.record import Amount, Fraction, Name, Record
+
+
+class Settings(Record):
+    organs: list[Name] = Field(default=[], description="The organs scored. Empty: all.")
+    max_minutes: Amount | None = Field(default=None, description="The limit. Null: the longest organ's.")
+    one_limit: bool = Field(default=False, description="Whether max_minutes replaces each organ's limit.")
+    regions: int | None = Field(default=None, ge=1)
+    helicopters: int | None = Field(default=None, ge=0)
+    minimize: Literal["regions", "minutes", "helicopters"] | None = None
+    max_share: Fraction | None = None
+    min_share: Fraction | None = None
+    min_equity: Fraction | None = Field(
+        default=None, description="Each region's least organs per patient, as a part of the national figure."
+    )
+    seats: list[Name] = []
+    seat_among: list[Name] = []
+    together: list[list[Name]] = []
+    apart: list[list[Name]] = []
+    contiguity: bool = True
+    by_organ: bool = False
+    require_center: list[Name] = []
+    max_moves: int | None = Field(default=None, ge=0)
+    moves_from: Name | None = Field(default=None, description="The plan against which moves are counted.")
+    keep: Name | None = Field(default=None, description="The plan whose map was kept.")
+    formulation: Literal["center-sets", "paper"] | None = None
+
+    def organ_limits(self, network: Network) -> dict[str, float]:
+        """The minutes against which each scored organ's trips are weighed."""
+        chosen = [organ for organ in network.organs if not self.organs or organ.name in self.organs]
+        if self.one_limit and self.max_minutes is not None:
+            return {organ.name: self.max_minutes for organ in chosen}
+        return {organ.name: organ.limit_minutes for organ in chosen}
+
+    def limit_minutes(self, network: Network) -> float:
+        """The time within which every place must reach every center of its region."""
+        if self.max_minutes is not None:
+            return self.max_minutes
+        return max(self.organ_limits(network).values())
+
+    def named_places(self) -> list[str]:
+        """Every place that a seat or a pin names."""
+        pinned = [place for group in (*self.together, *self.apart) for place in group]
+        return [*self.seats, *self.seat_among, *pinned]

@@ -1,0 +1,51 @@
+"""Travel times as arrays: a row for every place, a column for each destination asked for."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cot_common.errors import InputError
+from cot_common.network import Network, TimeTable
+
+Floats = NDArray[np.float64]
+
+EARTH_RADIUS_KM = 6371.0088
+HELICOPTER_SPEEDUP = 3
+# 471 km at 90 km/h is 314 minutes, whichever way the last bit of the division falls.
+MINUTES_TOLERANCE = 1e-7
+
+
+def great_circle_km(network: Network, to: Sequence[str]) -> Floats:
+    """NaN where a place has no coordinates."""
+    points = np.radians(np.array([(place.lat, place.lon) for place in network.places], dtype=float))
+    numbers = network.place_numbers()
+    lat, lon = points[:, :1], points[:, 1:]
+    to_lat, to_lon = points[[numbers[place] for place in to]].T
+    chord = np.sin((lat - to_lat) / 2) ** 2 + np.cos(lat) * np.cos(to_lat) * np.sin((lon - to_lon) / 2) ** 2
+    km: Floats = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(chord, 0, 1)))
+    return km
+
+
+def road_minutes(network: Network, to: Sequence[str]) -> Floats:
+    return _usual_road_minutes(network, to) * network.travel.road_factor
+
+
+def helicopter_minutes(network: Network, to: Sequence[str]) -> Floats:
+    if network.travel.helicopter is not None:
+        return _columns(network, network.travel.helicopter, to)
+    return _usual_road_minutes(network, to) / HELICOPTER_SPEEDUP
+
+
+def _usual_road_minutes(network: Network, to: Sequence[str]) -> Floats:
+    travel = network.travel
+    if travel.road is not None:
+        return _columns(network, travel.road, to)
+    return great_circle_km(network, to) * travel.detour / travel.speed_kmh * 60
+
+
+def _columns(network: Network, table: TimeTable, to: Sequence[str]) -> Floats:
+    column = {place: number for number, place in enumerate(table.to)}
+    if missing := [place for place in to if place not in column]:
+        raise InputError(f"the study has no travel times to {network.place_names()[missing[0]]}")
+    return np.array(table.minutes, dtype=float)[:, [column[place] for place in to]]

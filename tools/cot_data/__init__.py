@@ -1,0 +1,1 @@
+"""cot-data: start a study from tables, and change or export one."""

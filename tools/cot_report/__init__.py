@@ -1,0 +1,1 @@
+"""cot-report: compare plans in tables, maps and charts."""

@@ -1,0 +1,1 @@
+"""cot-sim: test plans by simulating the allocation of organs."""

@@ -1,0 +1,1 @@
+"""cot-solve: draw the best regions, with proof."""
