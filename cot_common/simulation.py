@@ -1,10 +1,60 @@
-"""What cot-sim adds to a plan."""
+"""What cot-sim adds to a plan, and what each metric means."""
 
-from typing import Any
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, ValidationError, model_validator
 
+from cot_common.errors import InputError
 from cot_common.record import Name, Record
+
+TIERS = ("emergency", "place", "region", "nation")
+
+
+@dataclass(frozen=True)
+class Metric:
+    """How to show a metric. `better` is None where neither direction is a gain in itself."""
+
+    label: str
+    unit: str
+    decimals: int = 1
+    better: Literal["higher", "lower"] | None = None
+
+
+# In the order of display. Counts are for the simulated days, not for a year.
+ORGAN_METRICS = {
+    "organs": Metric("Organs donated", "organs"),
+    "transplanted": Metric("Transplanted", "organs", better="higher"),
+    "discarded": Metric("Discarded", "organs", better="lower"),
+    "in_region_percent": Metric("Stayed in region", "%", 2, "higher"),
+    "travel_minutes": Metric("Mean travel time", "minutes", better="lower"),
+    "road_trips": Metric("Road trips", "trips"),
+    "helicopter_trips": Metric("Helicopter trips", "trips"),
+    "plane_trips": Metric("Plane trips", "trips", better="lower"),
+}
+DETAIL_METRICS = {
+    "in_region": Metric("Transplanted in region", "organs", better="higher"),
+    "same_place": Metric("Needed no trip", "organs"),
+    "in_transit": Metric("Still on the way at the end", "organs"),
+    "helicopter_busy_percent": Metric("Found the helicopter busy", "%", 2, "lower"),
+    "share_percent": Metric("Share of all organs", "%", 2),
+    "received": Metric("Organs received", "organs"),
+}
+# 0: organs reach every list in proportion to its length. Near 1: a few patients' lists get them all.
+INEQUALITY_METRICS = {
+    "access_gini_regions": Metric("Inequality of access between regions", "Gini", 3, "lower"),
+    "access_gini_places": Metric("Inequality of access between places", "Gini", 3, "lower"),
+}
+# Only with --patients.
+PATIENT_METRICS = {
+    "deaths": Metric("Deaths on the list", "patients", better="lower"),
+    "median_wait_days": Metric("Median wait for a transplant", "days", 0, "lower"),
+    "list_growth": Metric("List growth", "patients", better="lower"),
+    "listings": Metric("Patients listed", "patients"),
+    "mean_waiting": Metric("Mean list length", "patients", better="lower"),
+    "transplant_rate": Metric("Transplant rate", "per 100 patient-years", better="higher"),
+}
+METRICS = ORGAN_METRICS | DETAIL_METRICS | INEQUALITY_METRICS | PATIENT_METRICS
 
 
 class Estimate(Record):
@@ -22,14 +72,46 @@ class Difference(Record):
 
     baseline: Name
     metrics: Metrics
+    by_organ: dict[str, Metrics] = {}
+    by_tier: dict[str, Metrics] = {}
+    by_place: dict[str, Metrics] = {}
+
+
+class Policy(Record):
+    """How organs are offered. Only `regions` uses the plan's map to allocate.
+
+    Under the others the map is borrowed from another plan, as a yardstick for what stays in a region.
+    Such a plan is not a proposal for a map: do not score, rank or draw it as one.
+    """
+
+    kind: Literal["regions", "national", "circles"] = "regions"
+    circles_km: list[Annotated[float, Field(gt=0)]] = Field(default=[], description="Radii around the donor.")
+
+    @model_validator(mode="after")
+    def _radii_fit_kind(self) -> Self:
+        if bool(self.circles_km) != (self.kind == "circles"):
+            raise ValueError("circles_km goes with the kind 'circles', which needs it")
+        return self
 
 
 class Simulation(Record):
     settings: dict[str, Any] = Field(default={}, description="Equal settings make results comparable.")
+    policy: Policy = Field(default_factory=Policy)
     metrics: Metrics
     by_organ: dict[str, Metrics] = {}
-    by_region: dict[str, Metrics] = Field(default={}, description="By the seat of the donor's region.")
-    by_tier: dict[str, Metrics] = {}
+    by_region: dict[str, Metrics] = Field(
+        default={}, description="By seat: organs count in the donor's region, patients in their center's."
+    )
+    by_tier: dict[str, Metrics] = Field(default={}, description="By emergency, place, region and nation.")
+    by_place: dict[str, Metrics] = Field(default={}, description="By the id of each place with a center.")
     difference: Difference | None = None
     assumptions: list[str] = Field(default=[], description="What the results rest on, a sentence each.")
     network_hash: str | None = Field(default=None, description="Of the network that was simulated.")
+
+
+def policy_of(plan: Record) -> Policy:
+    """A plan's `allocation_policy`. It sits on the plan so that it outlives results that are dropped."""
+    try:
+        return Policy.model_validate(getattr(plan, "allocation_policy", None) or {})
+    except ValidationError as error:
+        raise InputError(f"a plan's allocation_policy is not valid: {error.errors()[0]['msg']}") from error
