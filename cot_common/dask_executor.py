@@ -1,0 +1,93 @@
+"""Tasks on a Dask cluster. Each runs in a child of its worker, so that it can be stopped."""
+
+import logging
+import multiprocessing
+import pickle
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from distributed import Client, KilledWorker, as_completed, get_worker
+
+from cot_common import __version__
+from cot_common.errors import CotError, InputError
+from cot_common.output import say
+from cot_common.worker_process import WorkerProcess
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+CONNECT_SECONDS = 4
+_POLL_SECONDS = 0.1
+
+
+class DaskExecutor:
+    def __init__(self, address: str) -> None:
+        # Dask logs tracebacks for the failures that are reported here in one line.
+        for name in ("distributed", "tornado", "asyncio"):
+            logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+        self._address = address
+        try:
+            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except ValueError as error:
+            raise InputError(f"--scheduler {address} is not an address like tcp://127.0.0.1:8786") from error
+        except Exception as error:
+            cause = error.__cause__ or error
+            why = (
+                "the connection was refused" if "refused" in str(cause).lower() else str(cause) or "no answer"
+            )
+            raise InputError(f"cannot reach the Dask scheduler at {address}: {why}") from error
+
+    def run(self, function: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[tuple[int, Result]]:
+        try:
+            yield from self._run(function, list(tasks))
+        except KilledWorker as error:
+            raise CotError("a task was lost with several Dask workers in turn; see their logs") from error
+        except (CancelledError, OSError) as error:
+            raise CotError(f"lost the connection to the Dask scheduler at {self._address}") from error
+
+    def _run(self, function: Callable[[Task], Result], tasks: list[Task]) -> Iterator[tuple[int, Result]]:
+        client = self._client
+        if not client.nthreads():
+            say(f"waiting for a worker to join the Dask scheduler at {self._address}")
+        # Pickled here, as Dask would look into lists and tuples for tasks of its own. The function is
+        # a task's result, not scattered data, so that it can be had again when a worker dies.
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            shared = client.submit(_load, pickle.dumps(function), __version__, pure=False)
+            positions = {
+                client.submit(_run_task, shared, pickle.dumps(task), pure=False, priority=-index): index
+                for index, task in enumerate(tasks)
+            }
+        for future in as_completed(list(positions), loop=client.loop):
+            yield positions.pop(future), future.result()
+            future.release()
+
+    def close(self) -> None:
+        """The scheduler drops the tasks of a client that has left."""
+        with suppress(OSError):
+            self._client.close(timeout=1)
+
+
+def _load(function: bytes, version: str) -> Any:
+    if version != __version__:
+        raise CotError(f"a Dask worker has release {__version__} of the toolkit, and this is {version}")
+    return pickle.loads(function)
+
+
+def _run_task(function: Callable[[Any], Any], task: bytes) -> Any:
+    worker = get_worker()
+    state = worker.state.tasks[worker.get_current_task()]
+    # Dask marks its workers as daemons, which may have no children. Ours dies with its parent.
+    multiprocessing.current_process().daemon = False
+    process = WorkerProcess(function)
+    try:
+        process.send(pickle.loads(task))
+        while not process.connection.poll(_POLL_SECONDS):
+            if state.state == "cancelled":
+                return None
+        return process.receive()
+    finally:
+        process.stop()
