@@ -1,5 +1,6 @@
 """The cot-sim command."""
 
+import gc
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -137,6 +138,8 @@ def cot_sim(
         patients=patient_options,
     )
     add_policy_plans(study, policies, baseline)
+    # The study and the libraries stay to the end, so the collector need not keep looking through them.
+    gc.freeze()
     unfinished = simulate(study, choose_baseline(study, baseline), options, workers, scheduler, trace)
     write_study(study, output)
     if unfinished is None:

@@ -1,9 +1,8 @@
 """The stream of donors, and the organs that they give."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,7 +27,7 @@ class Organ(NamedTuple):
     kind: int
     blood_draw: float
     emergency_draw: float
-    depths: list[float]
+    depths: Sequence[float]
 
 
 @dataclass(frozen=True)
@@ -96,11 +95,14 @@ class Donations:
         """A depth is below n with probability 1 − (1 − x)^n, the chance of a match among n patients."""
         mean_depth = 0 if match_probability == 1 else min(-1 / np.log1p(-match_probability), 1e300)
         count = len(self.donor)
-        depths = chain.from_iterable(
-            random.exponential(mean_depth, (min(_BLOCK, count - first), centers)).tolist()
-            for first in range(0, count, _BLOCK)
-        )
-        columns = (
-            column.tolist() for column in (self.place, self.kind, self.blood_draw, self.emergency_draw)
-        )
-        return map(Organ._make, zip(range(count), *columns, depths, strict=True))
+        columns = (self.place, self.kind, self.blood_draw, self.emergency_draw)
+        depths = _exponential_rows(mean_depth, count, centers, random)
+        return map(Organ._make, zip(range(count), *(each.tolist() for each in columns), depths, strict=True))
+
+
+def _exponential_rows(mean: float, rows: int, width: int, random: np.random.Generator) -> Iterator[Any]:
+    """Views, because a search reads few of a row's values and a list would make a float of each."""
+    for first in range(0, rows, _BLOCK):
+        block = random.exponential(mean, min(_BLOCK, rows - first) * width).data
+        for start in range(0, len(block), width):
+            yield block[start : start + width]

@@ -13,7 +13,7 @@ import ciw
 import numpy as np
 
 from cot_common.travel import Floats
-from cot_sim.donors import Donations
+from cot_sim.donors import Ints
 
 
 class _Asked(ciw.dists.Distribution):  # type: ignore[misc]
@@ -42,16 +42,17 @@ class _Hospital(ciw.ExitNode):  # type: ignore[misc]
         self.arrivals[organ.id_number] = organ.data_records[0].exit_date
 
 
-def run_events(donations: Donations, dispatch: Callable[[float], float]) -> Floats:
+def run_events(times: Floats, sizes: Ints, dispatch: Callable[[float], float]) -> Floats:
     """Run until the last organ has arrived, and return the minute at which each did.
 
-    `dispatch` is called with the time for each organ in turn, and returns the minutes of its trip.
+    Donors come at `times` with `sizes` organs. `dispatch` is called with the time for each organ in turn,
+    and returns the minutes of its trip.
     """
-    gaps: Iterator[float] = chain(np.diff(donations.times, prepend=0).tolist(), [inf])
-    sizes: Iterator[int] = iter(donations.sizes.tolist())
+    gaps: Iterator[float] = chain(np.diff(times, prepend=0).tolist(), [inf])
+    batches: Iterator[int] = iter(sizes.tolist())
     network = ciw.create_network(
         arrival_distributions=[_Asked(lambda _now: next(gaps))],
-        batching_distributions=[_Asked(lambda _now: next(sizes))],
+        batching_distributions=[_Asked(lambda _now: next(batches))],
         service_distributions=[_Asked(dispatch)],
         number_of_servers=[inf],
         routing=ciw.routing.NetworkRouting([ciw.routing.Leave()]),
@@ -59,4 +60,4 @@ def run_events(donations: Donations, dispatch: Callable[[float], float]) -> Floa
     simulation = ciw.Simulation(network, exit_node_class=_Hospital)
     simulation.simulate_until_max_time(inf)
     arrivals = simulation.nodes[-1].arrivals
-    return np.array([arrivals[number + 1] for number in range(len(donations.donor))], dtype=float)
+    return np.array([arrivals[number + 1] for number in range(sizes.sum())], dtype=float)

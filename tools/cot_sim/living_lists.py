@@ -46,16 +46,17 @@ class LivingLists:
 
     def best_match(self, organ: Organ, centers: Sequence[int], now: float) -> Match | None:
         blood, depths = bisect_right(self._edges, organ.blood_draw), organ.depths
+        left: dict[int, float] = {}
         for identical in (True, False):
             queues = self._queues(organ.kind, blood, identical)
-            best, latest, left = None, now, {}
+            best, latest = None, now
             for center in centers:
-                patient, left[center] = self._walk(queues[center], depths[center], latest, now)
+                depth = depths[center] if identical else left[center]
+                patient, left[center] = self._walk(queues[center], depth, latest, now)
                 if patient is not None:
                     best, latest = (center, patient), self._listed[patient]
             if best:
                 return best
-            depths = [left.get(center, 0) for center in range(self._centers)]
         return None
 
     def transplant(self, patient: int, now: float) -> None:

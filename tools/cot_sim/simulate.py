@@ -1,7 +1,9 @@
 """Simulate a study's plans and add the results to it."""
 
-from contextlib import nullcontext
+import signal
+from contextlib import nullcontext, suppress
 from pathlib import Path
+from typing import Self
 
 from cot_common.executor import open_executor
 from cot_common.output import atomic_file, say
@@ -28,16 +30,16 @@ def simulate(
         return None
     plans = [baseline, *(plan for plan in study.plans if plan.regions and plan is not baseline)]
     experiment = Experiment(study.network, plans, options)
-    interrupted = False
-    try:
-        with (
-            open_executor(workers, scheduler) as executor,
-            atomic_file(trace) if trace else nullcontext() as file,
-        ):
-            experiment.run(executor, file)
-    except KeyboardInterrupt:
-        interrupted = True
-    results = experiment.results()
+    with _FirstInterrupt() as interrupt:
+        with suppress(KeyboardInterrupt):
+            interrupt.raising = True
+            with (
+                open_executor(workers, scheduler) as executor,
+                atomic_file(trace) if trace else nullcontext() as file,
+            ):
+                experiment.run(executor, file)
+            interrupt.raising = False
+        results = experiment.results()
     if results:
         for plan in plans:
             _replace_results(plan, results.get(plan.name), results[baseline.name])
@@ -45,7 +47,29 @@ def simulate(
     shaped = experiment.settings | {"baseline": baseline.name}
     shaped["policies"] = [plan.name for plan in plans if policy_of(plan).kind != "regions"]
     record_step(study, "cot-sim", shaped | ({"unfinished": unfinished} if unfinished else {}), options.seed)
-    return unfinished if interrupted else None
+    return unfinished if interrupt.came else None
+
+
+class _FirstInterrupt:
+    """Lets one signal stop the replications and none lose the finished ones: `timeout` sends two."""
+
+    def __init__(self) -> None:
+        self.raising = False
+        self.came = False
+
+    def __enter__(self) -> Self:
+        self._before = {stop: signal.signal(stop, self._note) for stop in (signal.SIGINT, signal.SIGTERM)}
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        for stop, handler in self._before.items():
+            signal.signal(stop, handler)
+
+    def _note(self, *_signal: object) -> None:
+        self.came = True
+        if self.raising:
+            self.raising = False
+            raise KeyboardInterrupt
 
 
 def _replace_results(plan: Plan, new: Simulation | None, baseline: Simulation) -> None:
