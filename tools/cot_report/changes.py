@@ -1,0 +1,175 @@
+"""What changed since an earlier study: in the data, the plans and the results."""
+
+import math
+from collections.abc import Iterator, Mapping, Set
+from dataclasses import dataclass
+from typing import Any
+
+from cot_common.moves import moved_places
+from cot_common.names import counted, in_words
+from cot_common.plan import Plan, Region
+from cot_common.simulation import Simulation
+from cot_common.study import Study
+from cot_report.comparison import Comparison, is_map, percent_change
+from cot_report.data_changes import Change, data_changes
+from cot_report.tables.simulated import HEADLINE, metric_named, metric_title
+from cot_report.tables.table import Column, Interval, Row, Table, show_interval
+
+
+@dataclass(frozen=True)
+class Changes:
+    """`moved` counts, by today's name of each plan, the places that changed region."""
+
+    data: list[Change]
+    plans: list[Change]
+    results: list[Change]
+    moved: dict[str, int]
+
+    def parts(self) -> dict[str, list[Change]]:
+        return {"data": self.data, "plans": self.plans, "results": self.results}
+
+    def summary(self) -> str:
+        if not any(self.parts().values()):
+            return "Nothing has changed since the earlier study: not the data, the plans or the results."
+        told = [
+            f"{counted(len(changes), 'change') if changes else 'none'} in the {part}"
+            for part, changes in self.parts().items()
+        ]
+        return f"Changes since the earlier study: {in_words(told)}."
+
+    def table(self) -> Table:
+        columns = [
+            Column("part", "Part"),
+            Column("subject", "What"),
+            Column("before", "Before", "mixed"),
+            Column("after", "Now", "mixed"),
+            Column("detail", "Detail"),
+        ]
+        rows: list[Row] = [
+            {"part": part, **vars(change)} for part, changes in self.parts().items() for change in changes
+        ]
+        return Table("Changes since the earlier study", columns, rows, naming=2)
+
+
+def find_changes(now: Comparison, earlier: Study, shown_only: bool = False) -> Changes:
+    """With `shown_only`, the earlier study's other plans do not count as removed."""
+    # A yardstick that names an organ which the earlier study lacks cannot score it.
+    shared = set(now.yardstick.organs) <= {organ.name for organ in earlier.network.organs}
+    before = Comparison(earlier, yardstick=now.yardstick if shared else None)
+    changes = Changes(data_changes(earlier.network, now.network), [], [], {})
+    forerunners = _forerunners(now.study, earlier)
+    for plan in now.plans:
+        if (old := forerunners.get(plan.name)) is None:
+            changes.plans.append(Change(plan.name, None, now.status(plan), "a new plan"))
+            continue
+        moved = _moved(old, plan)
+        changes.moved[plan.name] = len(moved)
+        changes.plans.extend(_plan_changes(before, old, now, plan, moved))
+        if is_map(old) and is_map(plan) and shared:
+            changes.results.extend(_score_changes(before, old, now, plan))
+        changes.results.extend(_simulation_changes(plan.name, old.simulation, plan.simulation))
+    continued = {plan.name for plan in forerunners.values()}
+    for old in [] if shown_only else earlier.plans:
+        if old.name not in continued:
+            changes.plans.append(Change(old.name, before.status(old), None, "no longer in the study"))
+    return changes
+
+
+def _forerunners(study: Study, earlier: Study) -> dict[str, Plan]:
+    """The earlier plan of the same name or the same question: new data can turn liver-6 into liver-7."""
+    left = {plan.name: plan for plan in earlier.plans}
+    found = {plan.name: left.pop(plan.name) for plan in study.plans if plan.name in left}
+    for plan in study.plans:
+        same = [name for name, old in left.items() if _question(old) == _question(plan)]
+        if plan.name not in found and same:
+            found[plan.name] = left.pop(same[0])
+    return found
+
+
+def _question(plan: Plan) -> dict[str, Any]:
+    """The settings, less those that the solver may have worked out."""
+    asked = plan.settings.model_dump(
+        exclude={"regions", "max_minutes", "helicopters", "one_limit", "minimize"}
+    )
+    return asked | {"given": plan.status == "given", "policy": getattr(plan, "allocation_policy", None)}
+
+
+def _moved(old: Plan, new: Plan) -> list[str]:
+    """Among the places that both have. Where a map came or went, every place has moved."""
+    if not (old.regions and new.regions):
+        return list(old.region_numbers() | new.region_numbers())
+    common = old.region_numbers().keys() & new.region_numbers().keys()
+    return moved_places(_cut_to(new, common), _cut_to(old, common)) if common else []
+
+
+def _cut_to(plan: Plan, places: Set[str]) -> list[Region]:
+    groups = [(region.seat, [place for place in region.places if place in places]) for region in plan.regions]
+    return [
+        Region(seat=seat if seat in places else group[0], places=group) for seat, group in groups if group
+    ]
+
+
+def _plan_changes(
+    before: Comparison, old: Plan, now: Comparison, new: Plan, moved: list[str]
+) -> Iterator[Change]:
+    names = before.names | now.names
+    if old.name != new.name:
+        yield Change(f"{new.name}: name", old.name, new.name, "taken as the same plan, for its like settings")
+    if before.status(old) != now.status(new):
+        yield Change(f"{new.name}: status", before.status(old), now.status(new))
+    if not (old.regions and new.regions):
+        return
+    yield from _setting_changes(f"{new.name}: setting", vars(old.settings), vars(new.settings))
+    if moved:
+        detail = f"{counted(len(moved), 'place')} moved: {in_words([names[place] for place in moved])}"
+        yield Change(f"{new.name}: regions", len(old.regions), len(new.regions), detail)
+    for subject, was, is_now in (
+        ("seats", [region.seat for region in old.regions], [region.seat for region in new.regions]),
+        ("helicopters", old.helicopters, new.helicopters),
+    ):
+        if set(was) != set(is_now):
+            left, came = ([names[p] for p in a if p not in b] for a, b in ((was, is_now), (is_now, was)))
+            parts = [
+                f"{verb} {in_words(group)}"
+                for verb, group in (("now at", came), ("no longer at", left))
+                if group
+            ]
+            yield Change(f"{new.name}: {subject}", len(was), len(is_now), "; ".join(parts))
+
+
+def _setting_changes(subject: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[Change]:
+    def plain(value: Any) -> float | str | None:
+        return value if value is None or type(value) in (int, float) else str(value)
+
+    for key in {**old, **new}:
+        if old.get(key) != new.get(key):
+            yield Change(f"{subject} {key}", plain(old.get(key)), plain(new.get(key)))
+
+
+def _score_changes(before: Comparison, old: Plan, now: Comparison, new: Plan) -> Iterator[Change]:
+    was, is_now = before.scored(old), now.scored(new)
+    for subject, a, b in (
+        ("flow", was.objective, is_now.objective),
+        ("longest trip (minutes)", was.longest_minutes or 0, is_now.longest_minutes or 0),
+    ):
+        if not math.isclose(a, b, rel_tol=1e-9):
+            change = percent_change(b, a)
+            yield Change(f"{new.name}: {subject}", a, b, None if change is None else f"{change:+.2f}%")
+
+
+def _simulation_changes(name: str, old: Simulation | None, new: Simulation | None) -> Iterator[Change]:
+    if not (old and new):
+        if old or new:
+            yield Change(f"{name}: simulation", detail="new" if new else "no longer in the study")
+        return
+    yield from _setting_changes(f"{name}: simulation's", old.settings, new.settings)
+    for key in HEADLINE:
+        was, now = (Interval.of(simulation.metrics.get(key)) for simulation in (old, new))
+        if was and now and was.mean != now.mean:
+            detail = None
+            if was.half_width is not None and now.half_width is not None:
+                # The two runs are not paired, so their uncertainties add.
+                shift = Interval(now.mean - was.mean, math.hypot(was.half_width, now.half_width))
+                size = show_interval(shift, metric_named(key).decimals, signed=True)
+                detail = f"{size}, {'within' if shift.within_noise else 'beyond'} noise"
+            yield Change(f"{name}: {metric_title(key)}", was.mean, now.mean, detail)

@@ -1,0 +1,90 @@
+"""The network's places on the page: projected once, for all of its maps."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cot_common.network import Network
+from cot_common.travel import Floats
+from cot_report.drawing.labels import Point
+
+WIDTH, MOST_HEIGHT, MARGIN = 540, 460, 14
+# Outlines are whole numbers of steps, this many to a unit of the page: short to write, and finer than print.
+STEPS = 5
+
+
+@dataclass(frozen=True)
+class Atlas:
+    """By place id. A place with an outline always has a point too."""
+
+    outlines: dict[str, str]
+    points: dict[str, Point]
+    height: float
+
+
+def rings_of(geometry: Mapping[str, Any] | None) -> list[Floats]:
+    """A polygon's rings as longitudes and latitudes; none where the geometry is anything else."""
+    try:
+        if geometry is None:
+            return []
+        if geometry["type"] == "GeometryCollection":
+            return [ring for part in geometry["geometries"] for ring in rings_of(part)]
+        coordinates = geometry["coordinates"]
+        polygons = {"Polygon": [coordinates], "MultiPolygon": coordinates}[geometry["type"]]
+        rings = [np.array(ring, dtype=float)[:, [0, 1]] for polygon in polygons for ring in polygon]
+    except (KeyError, TypeError, ValueError, IndexError):
+        return []
+    usable = all(ring.ndim == 2 and len(ring) >= 3 and (np.abs(ring) <= (360, 90)).all() for ring in rings)
+    return rings if usable else []
+
+
+def make_atlas(network: Network) -> Atlas | None:
+    """None where no place has a boundary or coordinates."""
+    rings = {place.id: rings_of(network.boundaries.get(place.id)) for place in network.places}
+    spots = {}
+    for place in network.places:
+        if place.lat is not None and place.lon is not None:
+            spots[place.id] = np.array([place.lon, place.lat])
+        elif rings[place.id]:
+            spots[place.id] = max(rings[place.id], key=len).mean(axis=0)
+    if not spots:
+        return None
+    pieces = [np.array(list(spots.values())), *(ring for of_place in rings.values() for ring in of_place)]
+    page, height = _fitted(_equal_area(np.concatenate(pieces)))
+    points, *projected = np.split(page, np.cumsum([len(piece) for piece in pieces])[:-1])
+    paths = map(_path, projected)
+    outlines = {
+        place: "".join(next(paths) for _ in of_place) for place, of_place in rings.items() if of_place
+    }
+    return Atlas(
+        outlines, {place: (x, y) for place, (x, y) in zip(spots, points.tolist(), strict=True)}, height
+    )
+
+
+def _equal_area(degrees: Floats) -> Floats:
+    """Lambert's azimuthal projection about the points' own middle, so a country may span the date line."""
+    lon, lat = np.radians(degrees).T
+    mid_lon = np.arctan2(np.sin(lon).mean(), np.cos(lon).mean())
+    mid_lat = (lat.min() + lat.max()) / 2
+    toward = np.cos(lat) * np.cos(lon - mid_lon)
+    stretch = np.sqrt(2 / np.maximum(1 + np.sin(mid_lat) * np.sin(lat) + np.cos(mid_lat) * toward, 1e-3))
+    east = np.cos(lat) * np.sin(lon - mid_lon)
+    north = np.cos(mid_lat) * np.sin(lat) - np.sin(mid_lat) * toward
+    return np.column_stack([stretch * east, -stretch * north])
+
+
+def _fitted(points: Floats) -> tuple[Floats, float]:
+    low, high = points.min(axis=0), points.max(axis=0)
+    span = np.maximum(high - low, 1e-9)
+    scale = min((WIDTH - 2 * MARGIN) / span[0], (MOST_HEIGHT - 2 * MARGIN) / span[1])
+    height = max(float(span[1] * scale) + 2 * MARGIN, 80)
+    return (points - (low + high) / 2) * scale + (WIDTH / 2, height / 2), height
+
+
+def _path(ring: Floats) -> str:
+    corners = np.rint(ring * STEPS).astype(int)
+    moves = np.diff(corners, axis=0)
+    steps = " ".join(map(str, moves[moves.any(axis=1)].ravel().tolist())) or "0 0"
+    return f"M{corners[0, 0]} {corners[0, 1]}l{steps}z".replace(" -", "-")

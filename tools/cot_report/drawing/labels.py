@@ -1,0 +1,49 @@
+"""Put labels beside their points, clear of each other and inside the frame."""
+
+from collections.abc import Iterable
+from xml.etree.ElementTree import Element
+
+from cot_report.drawing.svg import INK, PAPER, add, text_width
+
+Box = tuple[float, float, float, float]
+Point = tuple[float, float]
+
+# Where a label may sit, as steps from its point, best first.
+_SIDES = [(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)]
+
+
+class Labels:
+    def __init__(self, frame: Box, points: Iterable[Point], radius: float, size: float) -> None:
+        self.frame, self.radius, self.size = frame, radius, size
+        self.taken: list[Box] = [(x - radius, y - radius, x + radius, y + radius) for x, y in points]
+
+    def draw(self, parent: Element, text: str, point: Point) -> None:
+        """On the freest side. A label that would be mostly hidden is left to the hover text."""
+        box = min((self._beside(point, side, text) for side in _SIDES), key=self._hidden)
+        if self._hidden(box) > 0.25 * _overlap(box, box):
+            return
+        self.taken.append(box)
+        group = add(
+            parent, "g", font_size=self.size, font_weight=600, text_anchor="middle", pointer_events="none"
+        )
+        x, y = (box[0] + box[2]) / 2, box[3] - 0.2 * self.size
+        halo = add(
+            group, "g", stroke=PAPER, stroke_width=3, stroke_linejoin="round", opacity=0.9, aria_hidden="true"
+        )
+        add(halo, "text", text, x=x, y=y, fill=PAPER)
+        add(group, "text", text, x=x, y=y, fill=INK)
+
+    def _beside(self, point: Point, side: tuple[int, int], text: str) -> Box:
+        half_width, half_height = text_width(text, self.size) / 2, self.size / 2
+        x = point[0] + side[0] * (half_width + self.radius)
+        y = point[1] + side[1] * (half_height + self.radius + 1)
+        x = min(max(x, self.frame[0] + half_width), self.frame[2] - half_width)
+        return x - half_width, y - half_height, x + half_width, y + half_height
+
+    def _hidden(self, box: Box) -> float:
+        outside = _overlap(box, box) - _overlap(box, self.frame)
+        return round(4 * outside + sum(_overlap(box, other) for other in self.taken), 3)
+
+
+def _overlap(a: Box, b: Box) -> float:
+    return max(0, min(a[2], b[2]) - max(a[0], b[0])) * max(0, min(a[3], b[3]) - max(a[1], b[1]))

@@ -1,0 +1,146 @@
+"""The few sentences with which a report opens, computed from its results."""
+
+from collections.abc import Iterator
+
+from cot_common.names import counted, in_words
+from cot_common.plan import Plan
+from cot_report.comparison import Comparison, is_map, percent_change
+from cot_report.tables.plans import policy_in_words
+from cot_report.tables.simulated import HEADLINE, Results, metric_named, paired_with
+from cot_report.tables.table import Interval, show_interval
+
+
+def write_findings(comparison: Comparison) -> list[str]:
+    """They follow the best alternative to the baseline, and say what speaks against it too."""
+    baseline = comparison.baseline
+    others = [plan for plan in comparison.maps if plan is not baseline]
+    found = []
+    if baseline and others:
+        best = max(others, key=comparison.flow)
+        found.append(f"{_standing(comparison, best, baseline)} {_proof(comparison, best)}")
+        found += _simulated(comparison, best)
+        found += _missing_centers(comparison, best, baseline)
+        found += _simulation_leader(comparison, best)
+    elif comparison.maps:
+        only = comparison.maps[0]
+        found.append(f"{only.name} has {_outline(comparison, only)}. {_proof(comparison, only)}")
+        found += _simulated(comparison, only)
+    elif not comparison.plans:
+        found.append("The study holds no plan yet. Add one with cot-solve.")
+    for plan in comparison.plans:
+        if plan.regions and not is_map(plan):
+            found += _simulated(comparison, plan)
+    found += _without_plan(comparison)
+    if comparison.network.estimates:
+        found.append("Some of the data is estimated or assumed, so these figures are estimates too.")
+    return found
+
+
+def _outline(comparison: Comparison, plan: Plan) -> str:
+    parts = [counted(len(plan.regions), "region")]
+    if plan.helicopters:
+        parts.append(counted(len(plan.helicopters), "helicopter"))
+    if (minutes := comparison.scored(plan).longest_minutes) is not None:
+        parts.append(f"a longest trip of {minutes:,.0f} minutes")
+    return in_words(parts)
+
+
+def _standing(comparison: Comparison, plan: Plan, baseline: Plan) -> str:
+    flow, reference = comparison.flow(plan), comparison.flow(baseline)
+    change = percent_change(flow, reference)
+    if change is None:
+        verdict = f"a flow of {flow:,.1f}, where {baseline.name} has none"
+    elif abs(change) < 0.05:
+        verdict = f"the same flow as {baseline.name}, to within 0.05%"
+    else:
+        verdict = f"{abs(change):,.1f}% {'more' if change > 0 else 'less'} flow than {baseline.name}"
+    alternatives = sum(other is not baseline for other in comparison.maps)
+    lead = (
+        f"Of {alternatives} alternatives, {plan.name} scores highest, with"
+        if alternatives > 1
+        else f"{plan.name} has"
+    )
+    return (
+        f"{lead} {verdict}. It has {_outline(comparison, plan)}, where {baseline.name} has "
+        f"{_outline(comparison, baseline)}, and it moves {len(comparison.moved(plan)):,} of the "
+        f"{len(comparison.network.places):,} places."
+    )
+
+
+def _proof(comparison: Comparison, plan: Plan) -> str:
+    gap = f": the gap is {plan.gap:.2%}" if plan.gap is not None else ""
+    return {
+        "optimal": "It is proven optimal under its own rules.",
+        "feasible": f"It is not proven optimal{gap}.",
+        "given": "The map is given, with no claim to be optimal.",
+        "unverified": "It does not pass the report's check: see the warnings.",
+    }[comparison.status(plan)]
+
+
+def _simulated(comparison: Comparison, plan: Plan) -> Iterator[str]:
+    staying = comparison.simulated_mean(plan, "in_region_percent")
+    if staying is None:
+        if plan.simulation is None and is_map(plan):
+            yield f"{plan.name} has not been simulated, and more flow need not mean more transplants."
+        return
+    subject = plan.name if is_map(plan) else f"{plan.name}, which offers organs {policy_in_words(plan)},"
+    sentences = [f"In simulation, {subject} keeps {staying:.1f}% of organs in their region."]
+    verdicts: dict[str, list[str]] = {"better": [], "worse": [], "within noise": []}
+    for key in HEADLINE:
+        metric, difference = metric_named(key), Interval.of(Results.overall(plan).differences.get(key))
+        # Organs transplanted mirror those discarded.
+        if not metric.better or key == "transplanted" or not difference or difference.within_noise is None:
+            continue
+        label = "organs kept in region" if key == "in_region_percent" else metric.label.lower()
+        label = "organs discarded" if key == "discarded" else label
+        if difference.within_noise:
+            verdicts["within noise"].append(label)
+        else:
+            unit = {"%": " points", "minutes": " minutes", "days": " days"}.get(metric.unit, "")
+            gain = (difference.mean > 0) == (metric.better == "higher")
+            size = show_interval(difference, metric.decimals, signed=True)
+            verdicts["better" if gain else "worse"].append(f"{label} ({size}{unit})")
+    opening = f"Against {paired_with(plan)} it is"
+    for verdict, labels in verdicts.items():
+        if labels:
+            sentences.append(f"{opening} {verdict} on {in_words(labels)}.")
+            opening = "It is"
+    yield " ".join(sentences)
+
+
+def _missing_centers(comparison: Comparison, plan: Plan, baseline: Plan) -> Iterator[str]:
+    lacks = []
+    for organ in sorted(comparison.network.organs, key=lambda organ: -organ.supply_share):
+        count, before = (len(comparison.regions_without(one, organ.name)) for one in (plan, baseline))
+        if count:
+            lacks.append(
+                f"{counted(count, 'region')} with no {organ.name} center ({baseline.name}: {before})"
+            )
+    if lacks:
+        yield f"{plan.name} leaves {in_words(lacks)}."
+
+
+def _simulation_leader(comparison: Comparison, best: Plan) -> Iterator[str]:
+    """Flow is only a proxy, so say when the simulation favors another alternative."""
+    staying = {
+        plan.name: mean
+        for plan in comparison.maps
+        if plan is not comparison.baseline
+        and plan.simulation
+        and best.simulation
+        and plan.simulation.settings == best.simulation.settings
+        and (mean := comparison.simulated_mean(plan, "in_region_percent")) is not None
+    }
+    if best.name in staying:
+        leader = max(staying, key=staying.__getitem__)
+        if round(staying[leader], 1) > round(staying[best.name], 1):
+            yield f"Of the alternatives, {leader} keeps the most organs in region: {staying[leader]:.1f}%."
+
+
+def _without_plan(comparison: Comparison) -> Iterator[str]:
+    for status, words in (
+        ("infeasible", "It is proven that no plan exists"),
+        ("unknown", "No plan was found in time"),
+    ):
+        if names := [plan.name for plan in comparison.plans if comparison.status(plan) == status]:
+            yield f"{words} for {in_words(names)}."

@@ -1,0 +1,1 @@
+"""The one set of tables that every format shows."""

@@ -1,0 +1,114 @@
+"""What each map's regions hold, and where each place goes."""
+
+from collections.abc import Iterator
+
+from cot_common.plan import Plan
+from cot_report.comparison import Comparison
+from cot_report.tables.table import Column, Interval, Row, Table
+
+PLAN, REGION = Column("plan", "Plan"), Column("region", "Region")
+PLACE = [Column("place", "Id"), Column("name", "Place")]
+
+
+def regions_table(comparison: Comparison) -> Table:
+    columns = [
+        PLAN,
+        REGION,
+        Column("seat", "Seat's id"),
+        Column("places", "Places", "number"),
+        Column("pieces", "Pieces", "number"),
+        Column("supply", "Organs a year", "number"),
+        Column("supply_percent", "Share (%)", "number", 1),
+        Column("waiting", "Patients", "number"),
+        Column("organs_per_patient", "Organs per patient", "number", 2),
+        Column("centers", "Centers", "number"),
+        Column("helicopters", "Helicopters", "number"),
+        Column("longest_minutes", "Longest trip (minutes)", "number", 1),
+        Column("no_center_for", "No center for"),
+        Column("in_region_percent", "Stayed in region (%)", "interval", 1),
+    ]
+    rows = [row for plan in comparison.maps for row in region_rows(comparison, plan)]
+    notes = ["Centers counts the places that have one."]
+    if comparison.yardstick.by_organ:
+        notes.append("Centers, patients and trips are those of the yardstick's organs.")
+    return Table("Regions", columns, rows, notes, naming=2)
+
+
+def region_rows(comparison: Comparison, plan: Plan) -> Iterator[Row]:
+    scores = comparison.scored(plan).regions
+    total = sum(score.supply for score in scores)
+    simulated = plan.simulation.by_region if plan.simulation else {}
+    for region, score in zip(plan.regions, scores, strict=True):
+        yield {
+            "plan": plan.name,
+            "region": comparison.title(region),
+            "seat": region.seat,
+            "places": len(region.places),
+            "pieces": len(score.pieces) if comparison.network.borders else None,
+            "supply": score.supply,
+            "supply_percent": 100 * score.supply / total if total else None,
+            "waiting": score.waiting,
+            "organs_per_patient": score.supply / score.waiting if score.waiting else None,
+            "centers": len(score.centers),
+            "helicopters": len(set(plan.helicopters) & set(region.places)),
+            "longest_minutes": score.longest.minutes if score.longest else None,
+            "no_center_for": comparison.missing_organs(region),
+            "in_region_percent": Interval.of(simulated.get(region.seat, {}).get("in_region_percent")),
+        }
+
+
+def members_table(comparison: Comparison) -> Table:
+    names = comparison.names
+    rows: list[Row] = [
+        {
+            "plan": plan.name,
+            "region": comparison.title(region),
+            "members": [names[place] for place in region.places],
+            "helicopters": [names[place] for place in plan.helicopters if place in region.places],
+        }
+        for plan in comparison.maps
+        for region in plan.regions
+    ]
+    columns = [PLAN, REGION, Column("members", "Members"), Column("helicopters", "Helicopters at")]
+    return Table("Members of each region", columns, rows, layout="list", naming=2)
+
+
+def region_titles(comparison: Comparison, plan: Plan) -> dict[str, str]:
+    """By place id."""
+    titles = [comparison.title(region) for region in plan.regions]
+    return {place: titles[number] for place, number in plan.region_numbers().items()}
+
+
+def assignments_table(comparison: Comparison) -> Table:
+    titles = {f"region_in_{plan.name}": region_titles(comparison, plan) for plan in comparison.maps}
+    columns = [*PLACE, *(Column(key, plan.name) for key, plan in zip(titles, comparison.maps, strict=True))]
+    rows = [
+        {"place": place.id, "name": place.name} | {key: title[place.id] for key, title in titles.items()}
+        for place in comparison.network.places
+    ]
+    return Table("The region of each place", columns, rows if titles else [], naming=2)
+
+
+def moves_table(comparison: Comparison) -> Table:
+    columns = [PLAN, *PLACE, Column("from", "From"), Column("to", "To")]
+    if (baseline := comparison.baseline) is None:
+        return Table("Places that move", columns, [])
+    before, names = region_titles(comparison, baseline), comparison.network.place_names()
+    rows = []
+    for plan in comparison.maps:
+        after = region_titles(comparison, plan)
+        rows += [
+            {
+                "plan": plan.name,
+                "place": place,
+                "name": names[place],
+                "from": before[place],
+                "to": after[place],
+            }
+            for place in comparison.moved(plan)
+        ]
+    note = (
+        f"Regions are paired with those of {baseline.name} so that the fewest places move. "
+        "A region is named for its seat, and a seat can move too."
+    )
+    return Table("Places that move", columns, rows, [note], naming=3)

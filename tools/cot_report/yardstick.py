@@ -1,0 +1,75 @@
+"""One way of scoring for all plans: objectives reached under different limits do not compare."""
+
+from collections.abc import Sequence
+
+from cot_common.names import in_words
+from cot_common.network import Network
+from cot_common.plan import Plan
+from cot_common.settings import Settings
+
+
+def scoring_part(settings: Settings) -> Settings:
+    """The settings that decide a map's score, without the rules that it had to keep."""
+    return Settings(
+        organs=settings.organs,
+        max_minutes=settings.max_minutes,
+        one_limit=settings.one_limit,
+        by_organ=settings.by_organ,
+    )
+
+
+def scoring_key(network: Network, settings: Settings) -> tuple[object, ...]:
+    """Equal for settings that give every map the same score."""
+    limits = settings.organ_limits(network)
+    if settings.by_organ:
+        return tuple(limits.items())
+    return (settings.limit_minutes(network),) if settings.one_limit else tuple(sorted(limits.values()))
+
+
+def common_yardstick(network: Network, maps: Sequence[Plan]) -> Settings:
+    """The scoring that the solved plans share. Where they differ: every organ against its own limit."""
+    solved = [plan for plan in maps if plan.status != "given" and not plan.settings.keep] or maps
+    if len({scoring_key(network, plan.settings) for plan in solved}) == 1:
+        return scoring_part(solved[0].settings)
+    return Settings(by_organ=bool(solved) and all(plan.settings.by_organ for plan in solved))
+
+
+def scoring_in_words(network: Network, settings: Settings) -> str:
+    limits = settings.organ_limits(network)
+    if settings.one_limit and not settings.by_organ:
+        return f"one limit of {_minutes(settings.limit_minutes(network))} minutes, all centers pooled"
+    organs = in_words([f"{organ} within {_minutes(limit)}" for organ, limit in limits.items()], most=20)
+    centers = "each organ to its own centers" if settings.by_organ else "all centers pooled"
+    return f"{organs} minutes, {centers}"
+
+
+def rules_in_words(network: Network, settings: Settings) -> str:
+    """What a plan was asked to do. "Optimal" holds under these rules and no others."""
+    names = network.place_names()
+
+    def places(group: Sequence[str]) -> str:
+        return in_words([names[place] for place in group])
+
+    least = {"regions": "fewest regions", "minutes": "least limit", "helicopters": "fewest helicopters"}
+    rules = [scoring_in_words(network, settings)]
+    rules += [f"the {least[settings.minimize]} possible"] if settings.minimize else []
+    rules += [f"the map of {settings.keep} kept"] if settings.keep else []
+    for share, words in (
+        (settings.min_share, "at least {}% of the supply in a region"),
+        (settings.max_share, "at most {}% of the supply in a region"),
+        (settings.min_equity, "at least {}% of the national organs per patient in a region"),
+    ):
+        rules += [words.format(f"{100 * share:g}")] if share is not None else []
+    rules += [f"a {organ} center in every region" for organ in settings.require_center]
+    rules += [f"seats at {places(settings.seats)}"] if settings.seats else []
+    rules += [f"other seats among {places(settings.seat_among)}"] if settings.seat_among else []
+    rules += [f"{places(group)} together" for group in settings.together]
+    rules += [f"{places(group)} apart" for group in settings.apart]
+    if settings.max_moves is not None:
+        rules.append(f"at most {settings.max_moves} places moved from {settings.moves_from or 'current'}")
+    rules += [] if settings.contiguity or settings.keep else ["regions may be in pieces"]
+    return "; ".join(rules)
+
+
+def _minutes(minutes: float) -> str:
+    return f"{minutes:,.1f}".removesuffix(".0")
