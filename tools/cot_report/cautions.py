@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from cot_common.assessment import Trip
 from cot_common.names import counted, in_words
 from cot_common.plan import Plan
-from cot_common.travel import MINUTES_TOLERANCE
 from cot_report.comparison import Comparison, is_given, is_map
 from cot_report.tables.simulated import paired_baselines
 
@@ -91,11 +90,7 @@ def _trip_cautions(comparison: Comparison, plan: Plan) -> Iterator[Caution]:
 
     if (longest := comparison.scored(plan).longest) is None:
         return
-    missed = [
-        f"{organ.name} ({organ.limit_minutes:g})"
-        for organ in comparison.network.organs
-        if longest.minutes > organ.limit_minutes + MINUTES_TOLERANCE
-    ]
+    missed = [f"{organ.name} ({organ.limit_minutes:g})" for organ in comparison.organs_out_of_time(plan)]
     verdict = f"past the limit for {in_words(missed)}" if missed else "within every organ's limit"
     message = f"the longest trip is {in_full(longest)}: {verdict}."
     if (own := comparison.own_assessment(plan).longest) and own != longest and not is_given(plan):

@@ -8,11 +8,13 @@ from functools import cached_property
 from cot_common.assessment import Assessment, Fault, assess
 from cot_common.errors import InputError
 from cot_common.moves import moved_places
+from cot_common.network import Organ
 from cot_common.plan import Plan, Region
 from cot_common.provenance import network_hash
 from cot_common.settings import Settings
 from cot_common.simulation import Simulation, policy_of
 from cot_common.study import Study
+from cot_common.travel import MINUTES_TOLERANCE
 from cot_report.yardstick import common_yardstick, scoring_key, scoring_part
 
 
@@ -105,6 +107,11 @@ class Comparison:
     def rank(self, plan: Plan) -> int:
         """Plans that differ only by rounding share a rank."""
         return 1 + sum(self.flow(other) > self.flow(plan) * (1 + 1e-9) for other in self.maps)
+
+    def organs_out_of_time(self, plan: Plan) -> list[Organ]:
+        """Those whose limit the longest trip passes."""
+        minutes = self.scored(plan).longest_minutes or 0
+        return [organ for organ in self.network.organs if minutes > organ.limit_minutes + MINUTES_TOLERANCE]
 
     def moved(self, plan: Plan) -> list[str]:
         """The places that change region from the baseline."""

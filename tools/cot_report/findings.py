@@ -4,10 +4,22 @@ from collections.abc import Iterator
 
 from cot_common.names import counted, in_words
 from cot_common.plan import Plan
+from cot_common.simulation import METRICS
 from cot_report.comparison import Comparison, is_map, percent_change
 from cot_report.tables.plans import policy_in_words
-from cot_report.tables.simulated import HEADLINE, Results, metric_named, paired_with
+from cot_report.tables.simulated import Results, paired_with, verdict_on
 from cot_report.tables.table import Interval, show_interval
+
+# Inequality between regions is left out: merging regions lowers it without helping any patient.
+_OUTCOMES = {
+    "in_region_percent": ("organs kept in region", " points"),
+    "travel_minutes": ("mean travel time", " minutes"),
+    "discarded": ("organs discarded", ""),
+    "plane_trips": ("plane trips", ""),
+    "deaths": ("deaths on the list", ""),
+    "median_wait_days": ("the median wait of those transplanted", " days"),
+    "access_gini_places": ("inequality of access between places", ""),
+}
 
 
 def write_findings(comparison: Comparison) -> list[str]:
@@ -19,7 +31,7 @@ def write_findings(comparison: Comparison) -> list[str]:
         best = max(others, key=comparison.flow)
         found.append(f"{_standing(comparison, best, baseline)} {_proof(comparison, best)}")
         found += _simulated(comparison, best)
-        found += _missing_centers(comparison, best, baseline)
+        found += _shortcomings(comparison, best, baseline)
         found += _simulation_leader(comparison, best)
     elif comparison.maps:
         only = comparison.maps[0]
@@ -80,36 +92,31 @@ def _proof(comparison: Comparison, plan: Plan) -> str:
 def _simulated(comparison: Comparison, plan: Plan) -> Iterator[str]:
     staying = comparison.simulated_mean(plan, "in_region_percent")
     if staying is None:
-        if plan.simulation is None and is_map(plan):
+        if plan.simulation is None and is_map(plan) and plan is not comparison.baseline:
             yield f"{plan.name} has not been simulated, and more flow need not mean more transplants."
         return
     subject = plan.name if is_map(plan) else f"{plan.name}, which offers organs {policy_in_words(plan)},"
     sentences = [f"In simulation, {subject} keeps {staying:.1f}% of organs in their region."]
-    verdicts: dict[str, list[str]] = {"better": [], "worse": [], "within noise": []}
-    for key in HEADLINE:
-        metric, difference = metric_named(key), Interval.of(Results.overall(plan).differences.get(key))
-        # Organs transplanted mirror those discarded.
-        if not metric.better or key == "transplanted" or not difference or difference.within_noise is None:
-            continue
-        label = "organs kept in region" if key == "in_region_percent" else metric.label.lower()
-        label = "organs discarded" if key == "discarded" else label
-        if difference.within_noise:
-            verdicts["within noise"].append(label)
-        else:
-            unit = {"%": " points", "minutes": " minutes", "days": " days"}.get(metric.unit, "")
-            gain = (difference.mean > 0) == (metric.better == "higher")
-            size = show_interval(difference, metric.decimals, signed=True)
-            verdicts["better" if gain else "worse"].append(f"{label} ({size}{unit})")
     opening = f"Against {paired_with(plan)} it is"
-    for verdict, labels in verdicts.items():
-        if labels:
-            sentences.append(f"{opening} {verdict} on {in_words(labels)}.")
+    for verdict, outcomes in _verdicts(plan).items():
+        if outcomes:
+            sentences.append(f"{opening} {verdict} on {in_words(outcomes)}.")
             opening = "It is"
     yield " ".join(sentences)
 
 
-def _missing_centers(comparison: Comparison, plan: Plan, baseline: Plan) -> Iterator[str]:
-    lacks = []
+def _verdicts(plan: Plan) -> dict[str, list[str]]:
+    verdicts: dict[str, list[str]] = {"better": [], "worse": [], "within noise": []}
+    for key, (outcome, unit) in _OUTCOMES.items():
+        metric, difference = METRICS[key], Interval.of(Results.overall(plan).differences.get(key))
+        if difference and (verdict := verdict_on(metric, difference)):
+            size = show_interval(difference, metric.decimals, signed=True)
+            verdicts[verdict].append(outcome if difference.within_noise else f"{outcome} ({size}{unit})")
+    return verdicts
+
+
+def _shortcomings(comparison: Comparison, plan: Plan, baseline: Plan) -> Iterator[str]:
+    lacks, sentences = [], []
     for organ in sorted(comparison.network.organs, key=lambda organ: -organ.supply_share):
         count, before = (len(comparison.regions_without(one, organ.name)) for one in (plan, baseline))
         if count:
@@ -117,7 +124,12 @@ def _missing_centers(comparison: Comparison, plan: Plan, baseline: Plan) -> Iter
                 f"{counted(count, 'region')} with no {organ.name} center ({baseline.name}: {before})"
             )
     if lacks:
-        yield f"{plan.name} leaves {in_words(lacks)}."
+        sentences.append(f"{plan.name} leaves {in_words(lacks)}.")
+    if late := [organ.name for organ in comparison.organs_out_of_time(plan)]:
+        trip = "Its longest trip" if lacks else f"The longest trip of {plan.name}"
+        sentences.append(f"{trip} is past the limit for {in_words(late)}.")
+    if sentences:
+        yield " ".join(sentences)
 
 
 def _simulation_leader(comparison: Comparison, best: Plan) -> Iterator[str]:

@@ -10,6 +10,7 @@ from cot_common.simulation import Metric
 from cot_report.comparison import Comparison
 from cot_report.drawing.labels import Labels
 from cot_report.drawing.svg import FAINT, INK, PAPER, RULE, add, new_svg, shortened, text_width
+from cot_report.tables.simulated import verdict_on
 from cot_report.tables.table import Interval, show_interval
 
 BETTER, WORSE, PLAIN = "#0b63a5", "#b8480a", "#3d4a59"
@@ -47,7 +48,7 @@ def interval_chart(
     title: str, metric: Metric, intervals: Mapping[str, Interval], of_differences: bool
 ) -> Element:
     """A line for each plan: its name and figure, and under them its mean and interval."""
-    width, pitch = 340, 36
+    width, pitch = 340, 40
     bottom = pitch * len(intervals) + 4
     svg = new_svg(width, bottom + 20, title)
     ends = [one.mean + side * (one.half_width or 0) for one in intervals.values() for side in (-1, 1)]
@@ -57,13 +58,14 @@ def interval_chart(
         add(svg, "text", text, x=x, y=bottom + 15, font_size=11, fill=FAINT, text_anchor="middle")
     add(svg, "line", x1=axis.start, x2=axis.end, y1=bottom - 4, y2=bottom - 4, stroke=FAINT)
     for number, (name, interval) in enumerate(intervals.items()):
-        y = pitch * number + 25
-        color, verdict = _verdict(metric, interval) if of_differences else (PLAIN, "")
+        y = pitch * number + 28
+        verdict = verdict_on(metric, interval) if of_differences else ""
+        color = {"better": BETTER, "worse": WORSE, "within noise": FAINT}.get(verdict, PLAIN)
         figure = f"{show_interval(interval, metric.decimals, of_differences)} {verdict}".strip()
         line = add(svg, "g", class_="interval")
         add(line, "title", f"{name}: {figure}")
-        add(line, "text", shortened(name, 22), x=0, y=y - 11, font_size=12)
-        add(line, "text", figure, x=width, y=y - 11, font_size=12, fill=color, text_anchor="end")
+        add(line, "text", shortened(name, 22), x=0, y=y - 12, font_size=12)
+        add(line, "text", figure, x=width, y=y - 12, font_size=12, fill=color, text_anchor="end")
         add(line, "line", x1=axis.start, x2=axis.end, y1=y, y2=y, stroke=RULE)
         if of_differences:
             add(
@@ -72,7 +74,7 @@ def interval_chart(
                 x1=axis.at(0),
                 x2=axis.at(0),
                 y1=y - 8,
-                y2=y + 11,
+                y2=y + 8,
                 stroke=INK,
                 stroke_dasharray="2 1.5",
             )
@@ -82,14 +84,6 @@ def interval_chart(
         fill = PAPER if of_differences and interval.within_noise is not False else color
         add(line, "circle", cx=axis.at(interval.mean), cy=y, r=3.2, fill=fill, stroke=color, stroke_width=1.4)
     return svg
-
-
-def _verdict(metric: Metric, difference: Interval) -> tuple[str, str]:
-    if difference.within_noise:
-        return FAINT, "within noise"
-    if difference.within_noise is None or metric.better is None:
-        return PLAIN, ""
-    return (BETTER, "better") if (difference.mean > 0) == (metric.better == "higher") else (WORSE, "worse")
 
 
 def trade_off_chart(comparison: Comparison) -> Element | None:

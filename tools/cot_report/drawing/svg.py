@@ -7,7 +7,7 @@ from wcwidth import wcswidth
 from cot_report.formats.grid import plain
 
 INK, FAINT, RULE, PAPER = "#1f2933", "#5b6673", "#d9dee4", "#ffffff"
-FONTS = "system-ui, -apple-system, 'Segoe UI', Roboto, Helvetica, Arial, sans-serif"
+FONTS = "-apple-system, 'Segoe UI', Helvetica, Arial, Roboto, sans-serif"
 
 
 def new_svg(width: float, height: float, description: str) -> Element:

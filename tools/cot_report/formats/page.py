@@ -27,7 +27,7 @@ CHARTED = (
     "discarded",
     "deaths",
     "median_wait_days",
-    "access_gini_regions",
+    "access_gini_places",
 )
 # The other tables are for looking things up, and start folded.
 OPEN_TABLES = ("changes", "plans", "regions", "flows", "limits")

@@ -32,6 +32,15 @@ def metric_title(key: str, of_difference: bool = False) -> str:
     return f"{metric.label} ({unit})" if metric.unit in _SHOWN_UNITS else metric.label
 
 
+def verdict_on(metric: Metric, difference: Interval) -> str:
+    """`better`, `worse` or `within noise`; empty without an interval, or where neither way is a gain."""
+    if difference.within_noise:
+        return "within noise"
+    if difference.within_noise is None or metric.better is None:
+        return ""
+    return "better" if (difference.mean > 0) == (metric.better == "higher") else "worse"
+
+
 @dataclass(frozen=True)
 class Results:
     """One plan's metrics, for all organs or for a part of them."""
