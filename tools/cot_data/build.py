@@ -1,46 +1,134 @@
-"""A study from a folder of tables."""
+"""A study from tables."""
 
-import csv
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
 
-import orjson
+from pydantic import ValidationError
 
-from cot_common.network import Center, Flight, Network, Organ, Place, TimeTable, Travel
+from cot_common.errors import InputError
+from cot_common.network import Center, Network, Place, Travel
 from cot_common.study import Study
+from cot_common.study_io import describe_invalid
 from cot_data.given_plan import given_plan
+from cot_data.options import BuildOptions
+from cot_data.reading.context import Context
+from cot_data.reading.place_index import PlaceIndex
+from cot_data.reading.sheet import Source
+from cot_data.tables.about import About, read_about
+from cot_data.tables.borders import distinct_borders, read_borders
+from cot_data.tables.boundaries import Geometry, read_boundaries
+from cot_data.tables.centers import read_centers
+from cot_data.tables.donors import read_donors
+from cot_data.tables.folder import find_sources
+from cot_data.tables.organs import default_organs, read_organs
+from cot_data.tables.pairs import read_flights
+from cot_data.tables.places import read_places
+from cot_data.tables.shapes import locate_by_outline, touching_pairs
+from cot_data.tables.travel import TravelReader
+
+Content = TypeVar("Content")
 
 
-def _rows(path: Path) -> list[dict[str, str]]:
-    return list(csv.DictReader(path.read_text("utf-8").splitlines())) if path.exists() else []
-
-
-def build_study(folder: Path) -> Study:
-    places = [Place.model_validate(row, strict=False) for row in _rows(folder / "places.csv")]
-    organs = [
-        Organ(
-            name=row["organ"],
-            ischemia_minutes=float(row["ischemia_min"]),
-            removal_minutes=float(row["removal_min"]),
-            implant_minutes=float(row["implant_min"]),
-            supply_share=float(row["supply_share"]),
-            emergency_share=float(row["emergency_share"]),
-        )
-        for row in _rows(folder / "organs.csv")
-    ]
-    ids, travel = [place.id for place in places], Travel()
-    if km := {row["id"]: row for row in _rows(folder / "road_km.csv")}:
-        travel.road = TimeTable(to=ids, minutes=[[float(km[a][b]) / 90 * 60 for b in ids] for a in ids])
-    features = orjson.loads((folder / "boundaries.geojson").read_bytes())["features"]
-    network = Network(
-        name=folder.resolve().name,
-        places=places,
-        centers=[Center.model_validate(row, strict=False) for row in _rows(folder / "centers.csv")],
-        organs=organs,
-        travel=travel,
-        borders=[[row["a"], row["b"]] for row in _rows(folder / "borders.csv")],
-        flights=[Flight(a=row["a"], b=row["b"]) for row in _rows(folder / "flights.csv")],
-        boundaries={feature["properties"]["id"]: feature["geometry"] for feature in features},
+def build_study(folder: Path | None, options: BuildOptions, context: Context) -> Study:
+    """Faults of all the tables are raised together. Warnings are left in `context`."""
+    network = _Builder(folder, options, context).network()
+    regions = {place.id: place.current_region for place in network.places if place.current_region}
+    return Study(
+        format="cot/1", network=network, plans=[given_plan(network, "current", regions)] if regions else []
     )
-    regions = {place.id: place.current_region for place in places if place.current_region}
-    plans = [given_plan(network, "current", regions)] if regions else []
-    return Study(format="cot/1", network=network, plans=plans)
+
+
+def standing_estimates(travel: Travel) -> list[str]:
+    """What any build of this network estimates anew. These come last in `estimates`."""
+    if travel.road is not None:
+        return []
+    return [f"Road times are straight-line distances × {travel.detour:g}, at {travel.speed_kmh:g} km/h."]
+
+
+class _Builder:
+    def __init__(self, folder: Path | None, options: BuildOptions, context: Context) -> None:
+        self.options, self.context = options, context
+        replaced = options.replaced_tables()
+        self.sources = find_sources(folder, replaced, context)
+        self.about = self._read("about", lambda source: read_about(source, replaced, context)) or About()
+        home = (folder or self.sources["places"].path.parent).resolve()
+        name = (
+            options.network_name
+            or self.about.texts.get("name", [home.name if home.is_dir() else home.stem])[0]
+        )
+        self.name = name.encode(errors="replace").decode() or "network"
+
+    def _read(self, table: str, reader: Callable[[Source], Content]) -> Content | None:
+        """None if the table is absent, or once the fault that keeps it from being read is noted."""
+        if table in self.sources:
+            with self.context.collecting():
+                return reader(self.sources[table])
+        return None
+
+    def network(self) -> Network:
+        context, sources = self.context, self.sources
+        total = self.options.total_supply or self.about.numbers.get("total_supply")
+        needs_points = "travel" not in sources and "boundaries" not in sources
+        places = self._read("places", lambda source: read_places(source, total, needs_points, context)) or []
+        organs = self._read("organs", lambda source: read_organs(source, context))
+        if not places or ("organs" in sources and not organs):
+            context.stop_on_faults()
+        organs = organs or default_organs(context)
+        index = PlaceIndex({place.id: place.name for place in places}, context.aliases)
+        centers = self._read("centers", lambda source: read_centers(source, index, organs, context)) or []
+        boundaries = self._read("boundaries", lambda source: read_boundaries(source, index, context)) or {}
+        if "travel" not in sources and not context.fault_count:
+            locate_by_outline(places, boundaries, context)
+        travel = self._travel(places, centers, index)
+        borders = self._borders(boundaries, index)
+        flights = self._read("flights", lambda source: read_flights(source, index, context)) or []
+        donors = self._read("donors", lambda source: read_donors(source, organs, context)) or []
+        context.stop_on_faults()
+        context.require_columns_used()
+        estimates = [*self.about.texts.get("estimate", []), *context.estimates, *standing_estimates(travel)]
+        try:
+            return Network(
+                name=self.name,
+                places=places,
+                centers=centers,
+                organs=organs,
+                travel=travel,
+                borders=borders,
+                flights=flights,
+                donors=donors,
+                boundaries=boundaries,
+                estimates=list(dict.fromkeys(estimates)),
+                credits=self.about.texts.get("credit", []),
+            )
+        except ValidationError as error:
+            raise InputError(f"the tables do not make a network: {describe_invalid(error)}") from error
+
+    def _travel(self, places: list[Place], centers: list[Center], index: PlaceIndex) -> Travel:
+        options, numbers, usual = self.options, self.about.numbers, Travel()
+        travel = Travel(
+            speed_kmh=options.speed or numbers.get("speed", usual.speed_kmh),
+            detour=options.detour or numbers.get("detour", usual.detour),
+            road_factor=numbers.get("road_factor", usual.road_factor),
+        )
+        asked = [*(options.keep_times_to or []), *self.about.texts.get("keep_times_to", [])]
+        reader = TravelReader(
+            places=places,
+            index=index,
+            centers={center.place for center in centers},
+            also_kept={index.require(place, "--keep-times-to") for place in asked},
+            speed_kmh=travel.speed_kmh,
+            symmetric=options.symmetric,
+            context=self.context,
+        )
+        travel.road = self._read("travel", lambda source: reader.read(source, options.travel_unit))
+        travel.helicopter = self._read("helicopter", reader.read)
+        return travel
+
+    def _borders(self, boundaries: dict[str, Geometry], index: PlaceIndex) -> list[list[str]]:
+        def read(source: Source) -> list[tuple[str, str]]:
+            return read_borders(source, index, self.context)
+
+        derived = "borders" not in self.sources and boundaries
+        borders = touching_pairs(boundaries, self.context) if derived else self._read("borders", read)
+        return distinct_borders([*(borders or []), *(self._read("links", read) or [])])

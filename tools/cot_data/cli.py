@@ -1,31 +1,225 @@
 """The cot-data command."""
 
+from dataclasses import asdict
 from pathlib import Path
+from typing import Annotated, Any
 
-from cot_common.process import OutputOption, new_app, run
-from cot_common.provenance import record_step
-from cot_common.study_io import write_study
-from cot_data.build import build_study
+import orjson
+from typer import Argument, Option
+
+from cot_common.assessment import assess
+from cot_common.errors import ExitCode, InputError
+from cot_common.names import counted
+from cot_common.output import printable, say, write_result
+from cot_common.process import OutputOption, StudyArgument, new_app, run
+from cot_common.provenance import network_hash, record_step
+from cot_common.study import FORMAT, Study
+from cot_common.study_io import read_study, write_study
+from cot_data.build import build_study, standing_estimates
+from cot_data.check import Doubt, doubts
+from cot_data.export import export_study, lost_in_export
+from cot_data.given_plan import given_plan
+from cot_data.options import BuildOptions, ReadingOptions, with_options
+from cot_data.rescore import rescore_plans
 from cot_data.samples import sample_folder
+from cot_data.tables.drawn_map import read_map
+from cot_data.tables.folder import WORKBOOK_SUFFIXES, named_source
+from cot_data.what_if import WhatIf
 
-app = new_app("Start a study from tables.")
+TOOL = "cot-data"
 
 
-@app.command()
-def sample(name: str, output: OutputOption = None) -> None:
+def _example(*lines: str) -> str:
+    return "\b\nExample:\n" + "\n".join(f"  {line}" for line in lines)
+
+
+app = new_app(
+    "Start a study from tables, check it, change it, or turn it back into tables.",
+    _example("cot-data sample turkey | cot-solve --organ liver | cot-sim | cot-report"),
+)
+
+
+@app.command(epilog=_example("cot-data sample turkey --output turkey.json"))
+@with_options
+def sample(
+    name: Annotated[str, Argument(metavar="NAME", help="The sample: turkey.")],
+    options: BuildOptions,
+    output: OutputOption = None,
+) -> None:
     """Start a study from a network that ships with the toolkit."""
-    study = build_study(sample_folder(name))
-    record_step(study, "cot-data", {"command": "sample", "name": name})
-    write_study(study, output)
+    _start(sample_folder(name), options, {"command": "sample", "sample": name.lower()}, output)
 
 
-@app.command()
-def build(folder: Path, output: OutputOption = None) -> None:
-    """Start a study from a folder of tables."""
-    study = build_study(folder)
-    record_step(study, "cot-data", {"command": "build"})
+@app.command(epilog=_example("cot-data build tables/ --travel distances.xlsx --travel-unit km -o study.json"))
+@with_options
+def build(
+    folder: Annotated[
+        Path | None, Argument(metavar="DIR", help="A folder of tables, or a workbook with a sheet for each.")
+    ] = None,
+    *,
+    options: BuildOptions,
+    output: OutputOption = None,
+) -> None:
+    """Start a study from your own tables."""
+    _start(folder, options, {"command": "build"}, output)
+
+
+def _start(folder: Path | None, options: BuildOptions, step: dict[str, Any], output: Path | None) -> None:
+    context = options.context()
+    study = build_study(folder, options, context)
+    _warn([*context.warnings, *(doubt.message for doubt in doubts(study.network, thorough=False))])
+    _finish(study, step | options.given(), output)
+
+
+@app.command(epilog=_example("cot-data check tables/", "cot-data sample turkey | cot-data check"))
+@with_options
+def check(
+    source: Annotated[
+        Path | None, Argument(metavar="DIR|STUDY", help="Tables, or a study. Default: a study on stdin.")
+    ] = None,
+    *,
+    strict: Annotated[bool, Option("--strict", help="Exit with 5 if there is a warning.")] = False,
+    as_json: Annotated[bool, Option("--json", help="List the warnings as JSON.")] = False,
+    options: BuildOptions,
+    output: OutputOption = None,
+) -> ExitCode:
+    """List faults, islands, doubtful coordinates and units, and places out of reach."""
+    context = options.context()
+    if options.places or (source and (source.is_dir() or source.suffix.lower() in WORKBOOK_SUFFIXES)):
+        network = build_study(source, options, context).network
+    elif options.replaced_tables():
+        raise InputError("a table can replace one of a folder, not of a study; name the folder")
+    else:
+        network = read_study(source).network
+    found = [*(Doubt("reading", message) for message in context.warnings), *doubts(network)]
+    if as_json:
+        listed = [
+            asdict(Doubt(doubt.kind, doubt.message.encode(errors="replace").decode())) for doubt in found
+        ]
+        write_result(orjson.dumps({"warnings": listed}, option=orjson.OPT_APPEND_NEWLINE), output)
+    else:
+        sites = len({center.place for center in network.centers})
+        summary = f"{counted(len(network.places), 'place')}, {sites:,} with a center"
+        lines = [f"warning: {doubt.message}" for doubt in found]
+        lines.append(f"{network.name}: {summary}; no faults, {counted(len(found), 'warning')}")
+        write_result("".join(f"{printable(line)}\n" for line in lines).encode(errors="replace"), output)
+    return ExitCode.THRESHOLD_CROSSED if strict and found else ExitCode.DONE
+
+
+@app.command(epilog=_example("cot-data sample turkey | cot-data export template/"))
+def export(
+    folder: Annotated[Path, Argument(metavar="DIR", help="The folder to write; it is made if need be.")],
+    path: StudyArgument = None,
+    force: Annotated[bool, Option("--force", help="Overwrite the tables that are there.")] = False,
+    excel: Annotated[bool, Option("--excel", help="Mark the files as UTF-8, which Excel needs.")] = False,
+) -> None:
+    """Write a study's tables and maps to a folder, to edit and build again."""
+    study = read_study(path)
+    written = export_study(study, folder, force, excel)
+    say(f"wrote {counted(len(written), 'file')} to {folder}")
+    if loss := lost_in_export(study.network, folder):
+        _warn([loss])
+
+
+@app.command("import-map", epilog=_example("cot-data import-map proposal.xlsx study.json | cot-report"))
+@with_options
+def import_map(
+    file: Annotated[str, Argument(metavar="MAP", help="A table with the columns place and region.")],
+    path: StudyArgument = None,
+    name: Annotated[str | None, Option(metavar="TEXT", help="The plan's name. Default: the file's.")] = None,
+    *,
+    options: ReadingOptions,
+    output: OutputOption = None,
+) -> None:
+    """Add a hand-drawn map to a study, as a plan."""
+    study, source, context = read_study(path), named_source("map", file), options.context()
+    if name and study.free_name(name) != name:
+        raise InputError(f"--name: the study already has a plan called {name!r}")
+    drawn = read_map(source, study.network, context)
+    title = study.free_name((name or source.sheet or source.path.stem).encode(errors="replace").decode())
+    plan = given_plan(study.network, title, drawn.region_of, drawn.helicopters)
+    study.plans.append(plan)
+    faults = assess(study.network, plan.settings, plan.regions, plan.helicopters).faults
+    _warn([*context.warnings, *(f"plan {title}: {fault.message}" for fault in faults)])
+    _finish(study, {"command": "import-map", "map": source.label, "name": title} | options.given(), output)
+
+
+def _repeated(flag: str, form: str, text: str) -> Any:
+    return Option(flag, metavar=form, help=f"{text} Repeats.")
+
+
+@app.command(
+    "what-if",
+    epilog=_example(
+        "cot-data what-if study.json --open Van:heart --slow-roads 1.25 | cot-solve | cot-report"
+    ),
+)
+def what_if(
+    path: StudyArgument = None,
+    opened: Annotated[
+        list[str] | None, _repeated("--open", "PLACE:ORGAN[=PATIENTS]", "Open a center.")
+    ] = None,
+    closed: Annotated[list[str] | None, _repeated("--close", "PLACE[:ORGAN]", "Close centers.")] = None,
+    supply: Annotated[
+        list[str] | None, _repeated("--scale-supply", "[PLACE=]FACTOR", "Scale supply.")
+    ] = None,
+    demand: Annotated[
+        list[str] | None,
+        _repeated(
+            "--scale-demand", "[TARGET=]FACTOR", "Scale waiting lists: all, or of ORGAN or PLACE[:ORGAN]."
+        ),
+    ] = None,
+    slow_roads: Annotated[
+        float | None, Option(metavar="FACTOR", help="Multiply road times, as for winter.")
+    ] = None,
+    no_transfer: Annotated[
+        bool, Option("--no-transfer", help="Patients come and go with a center, instead of moving.")
+    ] = False,
+    output: OutputOption = None,
+) -> None:
+    """Change the network, rescore its plans and drop their stale results."""
+    asked = {"open": opened, "close": closed, "scale_supply": supply, "scale_demand": demand}
+    step: dict[str, Any] = {option: texts for option, texts in asked.items() if texts}
+    step |= {} if slow_roads is None else {"slow_roads": slow_roads}
+    if not step:
+        raise InputError("name a change: --open, --close, --scale-supply, --scale-demand or --slow-roads")
+    study = read_study(path)
+    network, before = study.network, network_hash(study.network)
+    change = WhatIf(network, transfer=not no_transfer)
+    done = [
+        *map(change.open_center, opened or []),
+        *change.close_centers(closed or []),
+        *map(change.scale_supply, supply or []),
+        *map(change.scale_demand, demand or []),
+        *([] if slow_roads is None else [change.slow_roads(slow_roads)]),
+    ]
+    if network_hash(network) == before:
+        _warn(["nothing changed, so the plans stand as they were"])
+    else:
+        network.estimates += [f"What-if: {sentence}." for sentence in done]
+        network.estimates.sort(key=standing_estimates(network.travel).__contains__)
+        for message in (*done, *rescore_plans(study)):
+            say(message)
+    _finish(study, {"command": "what-if", **step, "no_transfer": no_transfer}, output)
+
+
+@app.command(epilog=_example("cot-data schema --output study.schema.json"))
+def schema(output: OutputOption = None) -> None:
+    """Print the JSON Schema of a study."""
+    document = {"$schema": "https://json-schema.org/draft/2020-12/schema", **Study.model_json_schema()}
+    document["title"] = f"A study, format {FORMAT}"
+    write_result(orjson.dumps(document, option=orjson.OPT_INDENT_2 | orjson.OPT_APPEND_NEWLINE), output)
+
+
+def _warn(messages: list[str]) -> None:
+    for message in messages:
+        say(f"warning: {message}")
+
+
+def _finish(study: Study, options: dict[str, Any], output: Path | None) -> None:
+    record_step(study, TOOL, options)
     write_study(study, output)
 
 
 def main() -> None:
-    run(app, "cot-data")
+    run(app, TOOL)

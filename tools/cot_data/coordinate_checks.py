@@ -1,0 +1,98 @@
+"""Signs that latitude and longitude are swapped or wrong."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cot_common.borders import neighbors
+from cot_common.names import in_words
+from cot_common.network import Network
+from cot_common.travel import EARTH_RADIUS_KM, Floats
+from cot_data.tables.boundaries import polygons_of
+
+Flags = NDArray[np.bool_]
+
+# A town may lie off a simplified coast by this much.
+_NEAR_KM = 30
+
+
+def coordinate_doubts(network: Network) -> Iterator[str]:
+    """Each place is held against the best witness it has: its outline, else its neighbors, else the rest."""
+    points = np.array([(place.lat, place.lon) for place in network.places], dtype=float)
+    located = ~np.isnan(points).any(axis=1)
+    if not located.any():
+        return
+    boxes = _boxes(network)
+    outlined = ~np.isnan(boxes[:, 0, 0])
+    off, off_if_swapped = (_km(p, np.clip(p, boxes[:, 0], boxes[:, 1])) for p in (points, points[:, ::-1]))
+    astray = off > _NEAR_KM
+    swapped = astray & (off_if_swapped <= _NEAR_KM)
+    if (located & ~outlined).any():
+        swapped |= ~outlined & _far_from_company(network, points, located)
+    if swapped.sum() > located.sum() / 2 or (not outlined.any() and _times_prefer_swap(network, points)):
+        yield "latitude and longitude look swapped throughout the places"
+        return
+    if swapped.any():
+        yield f"latitude and longitude look swapped for {_names(network, swapped)}"
+    if (astray & ~swapped).any():
+        yield f"the coordinates of {_names(network, astray & ~swapped)} lie far outside the outline"
+    if (zeros := (points == 0).all(axis=1)).any():
+        yield f"the coordinates of {_names(network, zeros)} are 0, 0, which is in the Atlantic"
+
+
+def _names(network: Network, flags: Flags) -> str:
+    return in_words([network.places[place].name for place in np.flatnonzero(flags)])
+
+
+def _km(a: Floats, b: Floats) -> Floats:
+    """Between points whose last axis is (lat, lon)."""
+    a, b = np.radians(a), np.radians(b)
+    half = np.sin((a - b) / 2) ** 2
+    chord = half[..., 0] + np.cos(a[..., 0]) * np.cos(b[..., 0]) * half[..., 1]
+    km: Floats = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(chord, 0, 1)))
+    return km
+
+
+def _boxes(network: Network) -> Floats:
+    """The least and greatest (lat, lon) of each outline; NaN where there is no usable one."""
+    boxes = np.full((len(network.places), 2, 2), np.nan)
+    for number, place in enumerate(network.places):
+        try:
+            outline = polygons_of(network.boundaries[place.id])
+            corners = np.concatenate([np.array(polygon[0], dtype=float)[:, 1::-1] for polygon in outline])
+            boxes[number] = corners.min(axis=0), corners.max(axis=0)
+        except (LookupError, TypeError, ValueError):
+            continue
+    return boxes
+
+
+def _far_from_company(network: Network, points: Floats, located: Flags) -> Flags:
+    """Far from where it belongs, and much nearer with its coordinates swapped."""
+    anchors = np.full_like(points, np.nan)
+    for place, touching in enumerate(neighbors(network)):
+        if known := [other for other in touching if located[other]]:
+            anchors[place] = np.median(points[known], axis=0)
+    alone = np.isnan(anchors[:, 0])
+    anchors[alone] = np.median(points[located], axis=0)
+    now, swapped = _km(points, anchors), _km(points[:, ::-1], anchors)
+    usual = np.full(len(points), np.median(_km(points, np.median(points[located], axis=0))[located]))
+    if (linked := located & ~alone).any():
+        usual[~alone] = np.median(now[linked])
+    far: Flags = (now > 3 * usual) & (now > 3 * swapped) & (np.abs(points[:, 1]) <= 90)
+    return far
+
+
+def _times_prefer_swap(network: Network, points: Floats) -> bool:
+    """Swapping stretches the map one way, so road times follow the distances less closely."""
+    road = network.travel.road
+    if road is None or np.isnan(points).any() or np.abs(points[:, 1]).max() > 90:
+        return False
+    numbers, minutes = network.place_numbers(), np.array(road.minutes)
+    to = [numbers[place] for place in road.to]
+    distances = [_km(p[:, None], p[to]) for p in (points, points[:, ::-1])]
+    usable = (minutes > 0) & (distances[0] > 1) & (distances[1] > 1)
+    if usable.sum() < 100:
+        return False
+    now, swapped = (np.log(minutes[usable] / km[usable]).std() for km in distances)
+    return bool(swapped < 0.8 * now)

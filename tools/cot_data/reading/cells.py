@@ -1,0 +1,55 @@
+"""What one cell says."""
+
+import re
+import unicodedata
+
+# A workbook's numbers arrive as numbers; everything else is text.
+Cell = str | float
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad")) | {0xA0: " ", 0x202F: " "}
+_NOTHING = {
+    "",
+    "-",
+    "--",
+    "–",
+    "—",
+    ".",
+    "..",
+    "...",
+    "…",
+    "na",
+    "n/a",
+    "n.a.",
+    "#n/a",
+    "nan",
+    "null",
+    "none",
+}
+
+_NEEDS_GUARD = re.compile(r"'*[=+\-@\t\r]|'+\d")
+_GUARDED = re.compile(r"'+[=+\-@\t\r\d]")
+_TEXT_FORMULA = re.compile(r'="([^"]*)"')
+
+
+def text_of(cell: Cell) -> str:
+    """Trimmed, and free of the guards that keep a spreadsheet from taking text for something else."""
+    if not isinstance(cell, str):
+        return str(int(cell)) if cell.is_integer() else repr(cell)
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell).translate(_INVISIBLE)
+    cell = cell.strip()
+    if cell.startswith("'") and _GUARDED.match(cell):
+        return cell[1:]
+    if cell.startswith("=") and (formula := _TEXT_FORMULA.fullmatch(cell)):
+        return formula[1]
+    return cell
+
+
+def guarded(text: str) -> str:
+    """Text that no spreadsheet runs as a formula, and that `text_of` restores."""
+    return f"'{text}" if _NEEDS_GUARD.match(text.lstrip(" ")) else text
+
+
+def is_missing(text: str) -> bool:
+    """Blank, or one of the ways in which people and programs write "no value"."""
+    return text.lower() in _NOTHING

@@ -1,0 +1,117 @@
+"""A grid of cells, from delimited text or from a workbook."""
+
+import csv
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from pathlib import Path
+
+from cot_common.errors import InputError
+from cot_common.study_io import read_file
+from cot_data.limits import HEADER_ROWS, MOST_FILE_BYTES, MOST_LINE_CHARACTERS
+from cot_data.reading import workbook
+from cot_data.reading.cells import Cell, text_of
+from cot_data.reading.context import Context
+from cot_data.reading.decoding import decode
+
+Line = tuple[int, list[Cell]]
+
+_DELIMITERS = "\t;|,"
+_TEXT_LINE = re.compile(r"[^\r\n]+(?:\r*\n|\r)?|\r*\n|\r")
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a table is: a file and, in a workbook, perhaps a sheet."""
+
+    table: str
+    path: Path
+    sheet: str | None = None
+
+    @property
+    def label(self) -> str:
+        return self.path.name + (f"#{self.sheet}" if self.sheet else "")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    table: str
+    label: str
+    # The rows that are not blank, numbered as the user sees them. Large travel tables are never held whole.
+    lines: Callable[[], Iterator[Line]]
+    delimiter: str | None = None
+
+    def head(self) -> list[tuple[int, list[str]]]:
+        """The rows among which the header must be."""
+        return [(row, [text_of(cell) for cell in cells]) for row, cells in islice(self.lines(), HEADER_ROWS)]
+
+
+def load(source: Source, context: Context) -> str | Sheet:
+    """A workbook's sheet, or the text of any other file. The content decides, not the extension."""
+    data = read_file(source.path, MOST_FILE_BYTES)
+    if workbook.is_workbook(data):
+        name, rows = workbook.read_sheet(data, source.path.name, source.table, source.sheet)
+        return Sheet(source.table, f"{source.path.name}#{name}", lambda: iter(rows))
+    text = decode(data, source.label, context)
+    if not text or text.isspace():
+        raise InputError(f"{source.label} is empty")
+    return text
+
+
+def as_sheet(content: str | Sheet, source: Source, expected: Callable[[str], bool]) -> Sheet:
+    """The delimiter is the one that brings out the most `expected` cells: headings and places."""
+    if isinstance(content, Sheet):
+        return content
+    if re.match(r"\s*<(!doctype|html|\?xml|table)", content, re.IGNORECASE):
+        raise InputError(f"{source.label} is a web page or XML; open it and save it as CSV or xlsx")
+    sheets = [
+        Sheet(source.table, source.label, partial(_delimited, content, delimiter, source.label), delimiter)
+        for delimiter in _DELIMITERS
+        if delimiter == "," or delimiter in content
+    ]
+
+    def merit(sheet: Sheet) -> tuple[int, int]:
+        known = split = 0
+        try:
+            for _, cells in islice(sheet.lines(), HEADER_ROWS):
+                split += len(cells) > 1
+                known += sum(expected(text_of(cell)) for cell in cells[:50]) if len(cells) > 1 else 0
+        except InputError:
+            # The rows so far count, and the fault comes up again if this delimiter is chosen.
+            pass
+        return known, split
+
+    return max(sheets, key=merit) if len(sheets) > 1 else sheets[0]
+
+
+def text_lines(text: str, label: str) -> Iterator[str]:
+    for number, line in enumerate(_TEXT_LINE.finditer(text), 1):
+        if line.end() - line.start() > MOST_LINE_CHARACTERS:
+            raise InputError(
+                f"{label}, row {number}: longer than the limit of {MOST_LINE_CHARACTERS:,} characters"
+            )
+        yield line[0]
+
+
+def _delimited(text: str, delimiter: str, label: str) -> Iterator[Line]:
+    record: list[str] = []
+
+    def remembered() -> Iterator[str]:
+        for line in text_lines(text, label):
+            record.append(line)
+            yield line
+
+    row = 1
+    try:
+        for cells in csv.reader(remembered(), delimiter=delimiter, skipinitialspace=True):
+            if len(record) > 1:
+                # A stray quote would swallow the rows after it.
+                list(csv.reader(record, delimiter=delimiter, skipinitialspace=True, strict=True))
+            if "".join(cells).strip():
+                yield row, list(cells)
+            row += len(record)
+            record.clear()
+    except csv.Error as error:
+        raise InputError(f'{label}, row {row}: a quote (") is not closed, or a cell is too long') from error

@@ -1,0 +1,180 @@
+"""A table with a header: its data rows, with each cell read as its column's kind."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from cot_common.errors import InputError
+from cot_common.names import fold
+from cot_data.limits import MOST_TABLE_CELLS, MOST_TABLE_ROWS
+from cot_data.reading.cells import Cell, text_of
+from cot_data.reading.context import Context, quoted
+from cot_data.reading.header import Column, Header, find_header, known_headings, warn_of_doubts
+from cot_data.reading.numbers import POINT, MarkEvidence, ambiguity, value_of
+from cot_data.reading.place_index import PlaceIndex
+from cot_data.reading.sheet import Line, Sheet, Source, as_sheet, load
+from cot_data.reading.side_rows import is_aside, report_asides
+
+_IN_HOURS = re.compile(r"(?<![a-z])(h|hrs?|hours?|saat)(?![a-z])|hours$")
+_IN_PERCENT = re.compile("%|percent|pct")
+
+
+@dataclass(frozen=True)
+class Row:
+    table: "Table"
+    line: int
+    cells: dict[str, Cell]
+
+    def text(self, column: str) -> str:
+        return text_of(self.cells.get(column, ""))
+
+    def number(self, column: str, subject: str, required: bool = False) -> float | None:
+        """None if the cell is empty, or once its fault is noted."""
+        try:
+            value = self.table.value(column, self.cells.get(column, ""))
+            if value is None and required:
+                raise ValueError(
+                    "is missing" + (f" ({quoted(self.text(column))})" if self.text(column) else "")
+                )
+        except ValueError as error:
+            self.fault(f"{column} of {subject} {error}")
+            return None
+        return value
+
+    def fault(self, message: str) -> None:
+        self.table.context.fault(self.table.label, self.line, message)
+
+
+class Table:
+    def __init__(
+        self,
+        sheet: Sheet,
+        columns: Sequence[Column],
+        context: Context,
+        index: PlaceIndex | None = None,
+        header: Header | None = None,
+        most_rows: int = MOST_TABLE_ROWS,
+    ) -> None:
+        self.sheet, self.label, self.context = sheet, sheet.label, context
+        self.header = header or find_header(sheet, columns, context)
+        warn_of_doubts(self.header, columns, sheet, context)
+        self._quantities = {c.name: c.quantity for c in columns if c.quantity and self.has(c.name)}
+        self._scales = {name: self._scale(name) for name in self._quantities}
+        self._first_lines: dict[object, int] = {}
+        self.rows: list[Row] = []
+        for line, cells in data_lines(sheet, self.header, context, index):
+            if len(self.rows) >= most_rows:
+                raise InputError(f"{self.label} has more than the limit of {most_rows:,} rows")
+            if len(self.rows) * len(cells) > MOST_TABLE_CELLS:
+                raise InputError(f"{self.label} has more than the limit of {MOST_TABLE_CELLS:,} cells")
+            picked = {name: cells[at] for name, at in self.header.positions.items() if at < len(cells)}
+            self.rows.append(Row(self, line, picked))
+        self._marks = self._decimal_marks()
+
+    def has(self, column: str) -> bool:
+        return column in self.header.positions
+
+    def value(self, column: str, cell: Cell) -> float | None:
+        if not self.has(column):
+            return None
+        return value_of(cell, self._marks[column], self._quantities[column], self._scales[column])
+
+    def is_first(self, key: object, row: Row, subject: str) -> bool:
+        """Note a fault if an earlier row had this key."""
+        first = self._first_lines.setdefault(key, row.line)
+        if first != row.line:
+            row.fault(f"{subject} is a duplicate of row {first}")
+        return first == row.line
+
+    def _scale(self, column: str) -> float:
+        heading = self.header.headings[self.header.positions[column]].lower()
+        if self._quantities[column].fraction and _IN_PERCENT.search(heading):
+            # A workbook shows 0.024 as 2.4%, so only a value above 1 proves that these are percentages.
+            cells = (cells for _, cells in data_lines(self.sheet, self.header, Context()))
+            at = self.header.positions[column]
+            stored = [row[at] for row in cells if at < len(row) and row[at] != ""]
+            return 1 if all(isinstance(cell, float) and cell <= 1 for cell in stored) else 0.01
+        return 60 if column.endswith(("_min", "minutes")) and _IN_HOURS.search(heading) else 1
+
+    def _decimal_marks(self) -> dict[str, str]:
+        """A column's own cells decide, then --decimal, then the rest of the table."""
+        evidence = {
+            name: MarkEvidence((row.cells.get(name, "") for row in self.rows), quantity)
+            for name, quantity in self._quantities.items()
+        }
+        shown = {column.proven or column.implied for column in evidence.values()} - {None}
+        elsewhere = shown.pop() if len(shown) == 1 else None
+        marks = {}
+        for name, column in evidence.items():
+            mark = column.proven or self.context.decimal_mark or column.implied or elsewhere
+            if mark is None and column.unclear:
+                example = column.unclear[0]
+                row = next(row for row in self.rows if row.text(name).strip("% ") == example)
+                mark = settle_mark(column, self.sheet, row.line, name, self.context)
+            marks[name] = mark or POINT
+        return marks
+
+
+def settle_mark(column: MarkEvidence, sheet: Sheet, line: int, subject: str, context: Context) -> str:
+    """The last resort for numbers like 1.234: the likely reading, said aloud, or else a fault."""
+    example = column.unclear[0]
+    mark = column.likely(sheet.delimiter)
+    if mark is None:
+        context.fault(sheet.label, line, f"{subject} {ambiguity(example)}")
+    elif mark != example[-4]:
+        whole = example.replace(example[-4], "")
+        context.warn(
+            f"{sheet.label}, row {line}: {subject} {example} was read as {whole}; --decimal overrides"
+        )
+    return mark or example[-4]
+
+
+def data_lines(
+    sheet: Sheet, header: Header, context: Context, index: PlaceIndex | None = None
+) -> Iterator[Line]:
+    """The rows under the header, less notes, totals and repeats of the header."""
+    asides, width = [], len(header.headings)
+    positions = sorted(header.positions.values())
+    headings = [fold(header.headings[at]) for at in positions]
+    for line, cells in sheet.lines():
+        if line <= header.row:
+            continue
+        first = text_of(cells[positions[0]]) if positions[0] < len(cells) else ""
+        if index is None or index.find(first) is None:
+            texts = [text_of(cell) for cell in cells]
+            if [fold(texts[at]) for at in positions if at < len(texts)] == headings:
+                continue
+            named = index and any(index.find(text) for text in texts[:width] if not text.isdecimal())
+            if not named and is_aside(texts):
+                asides.append((line, texts))
+                continue
+        if sheet.delimiter and len(cells) > width and any(map(text_of, cells[width:])):
+            context.fault(
+                sheet.label,
+                line,
+                f"{len(cells)} cells under {width} headings, from {quoted(text_of(cells[0]))} on; "
+                f"a value that holds {sheet.delimiter!r} needs quotes around it",
+            )
+        yield line, cells
+    report_asides(asides, sheet.label, context)
+
+
+def open_sheet(
+    source: Source,
+    columns: Sequence[Column],
+    context: Context,
+    index: PlaceIndex | None = None,
+    content: str | Sheet | None = None,
+) -> Sheet:
+    headings = known_headings(columns, context)
+
+    def expected(text: str) -> bool:
+        return bool(index and index.find(text)) or (len(text) < 80 and fold(text) in headings)
+
+    return as_sheet(content or load(source, context), source, expected)
+
+
+def read_table(
+    source: Source, columns: Sequence[Column], context: Context, index: PlaceIndex | None = None
+) -> Table:
+    return Table(open_sheet(source, columns, context, index), columns, context, index)

@@ -1,0 +1,65 @@
+"""A hand-drawn map: a row for each place, with its region."""
+
+from dataclasses import dataclass
+
+from cot_common.names import fold, in_words
+from cot_common.network import Network
+from cot_data.reading.cells import is_missing
+from cot_data.reading.context import Context, quoted
+from cot_data.reading.header import Column
+from cot_data.reading.place_index import Matcher, PlaceIndex
+from cot_data.reading.sheet import Source
+from cot_data.reading.table import Row, read_table
+from cot_data.tables.region_labels import unify_labels
+
+COLUMNS = [
+    Column(
+        "place",
+        "place_id id code plaka place_name name province county district city il il_adı",
+        required=True,
+    ),
+    Column("region", "new_region region_name bölge zone current_region seat", required=True),
+    Column("name", "place_name il_adı"),
+    Column("helicopter", "helicopters"),
+]
+_YES, _NO = {"yes", "y", "true", "1", "x", "evet"}, {"no", "n", "false", "0", "hayir"}
+
+
+@dataclass(frozen=True)
+class DrawnMap:
+    region_of: dict[str, str]
+    helicopters: list[str]
+
+
+def read_map(source: Source, network: Network, context: Context) -> DrawnMap:
+    index = PlaceIndex(network.place_names(), context.aliases)
+    table = read_table(source, COLUMNS, context, index)
+    matcher, rows = Matcher(index, table.label, context), dict[str, Row]()
+    for row in table.rows:
+        place = matcher.place(row.text("place"), row.line)
+        if place and index.find(row.text("name")) not in (None, place):
+            row.fault(f"the row names both {index.title(place)} and {row.text('name')}")
+        if place and table.is_first(place, row, index.title(place)):
+            rows[place] = row
+    matcher.finish()
+    region_of = unify_labels({place: row.text("region") for place, row in rows.items()}, table.label, context)
+    for place, region in region_of.items():
+        if not region:
+            rows[place].fault(f"{index.title(place)} has no region")
+    if absent := [index.title(place) for place in index.ids if place not in rows]:
+        context.fault(table.label, None, f"no row for {in_words(absent, 20)}")
+    centers = {center.place for center in network.centers}
+    helicopters = [place for place in index.ids if place in rows and _bases_helicopter(rows[place])]
+    for place in helicopters:
+        if place not in centers:
+            context.warn(f"{table.label}: {index.names[place]} bases a helicopter but has no center")
+    context.stop_on_faults()
+    context.require_columns_used()
+    return DrawnMap(region_of, helicopters)
+
+
+def _bases_helicopter(row: Row) -> bool:
+    text = row.text("helicopter")
+    if not is_missing(text) and fold(text) not in _YES | _NO:
+        row.fault(f"helicopter is {quoted(text)}; write yes or no")
+    return fold(text) in _YES

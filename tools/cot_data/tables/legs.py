@@ -1,0 +1,33 @@
+"""The cells of a travel table, whatever its layout."""
+
+from array import array
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from cot_data.reading.cells import Cell
+from cot_data.tables.units import Unit
+
+
+@dataclass
+class Legs:
+    """Only legs that start or end at a wanted place are kept. Places go by their numbers."""
+
+    wanted: Sequence[bool]
+    origins: "array[int]" = field(default_factory=lambda: array("i"))
+    destinations: "array[int]" = field(default_factory=lambda: array("i"))
+    lines: "array[int]" = field(default_factory=lambda: array("i"))
+    cells: list[Cell] = field(default_factory=list)
+
+    # The places that a grid lists, with the row of each origin. A list of pairs has no such frame.
+    rows: dict[int, int] = field(default_factory=dict)
+    columns: set[int] | None = None
+    # Headings and titles that may name the unit, or the unit itself where the format fixes it.
+    clues: list[str] = field(default_factory=list)
+    unit: Unit | None = None
+
+    def add(self, origin: int, destination: int, cell: Cell, line: int) -> None:
+        if self.wanted[origin] or self.wanted[destination]:
+            self.origins.append(origin)
+            self.destinations.append(destination)
+            self.lines.append(line)
+            self.cells.append(cell)

@@ -1,0 +1,109 @@
+"""A travel table in any layout, as minutes from every place to the places worth keeping."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cot_common.errors import InputError
+from cot_common.network import Place, TimeTable
+from cot_common.record import LARGEST_AMOUNT
+from cot_common.travel import Floats
+from cot_data.limits import MOST_STORED_TIMES, SMALL_NETWORK
+from cot_data.reading.cells import Cell, text_of
+from cot_data.reading.context import Context
+from cot_data.reading.numbers import POINT, MarkEvidence, Quantity, value_of
+from cot_data.reading.place_index import PlaceIndex
+from cot_data.reading.sheet import Sheet, Source, load
+from cot_data.reading.table import open_sheet, settle_mark
+from cot_data.tables import travel_list
+from cot_data.tables.legs import Legs
+from cot_data.tables.osrm import read_osrm
+from cot_data.tables.time_columns import FAULTY, TimeColumns
+from cot_data.tables.travel_grid import read_grid
+from cot_data.tables.units import Unit, is_distance, longest_plausible, settle_unit, to_minutes, unit_in
+
+
+@dataclass(frozen=True)
+class TravelReader:
+    places: Sequence[Place]
+    index: PlaceIndex
+    centers: Collection[str]
+    also_kept: Collection[str]
+    speed_kmh: float
+    symmetric: bool
+    context: Context
+
+    def read(self, source: Source, chosen: Unit | None = None) -> TimeTable:
+        ids = self.index.ids
+        needed = [place in self.centers or place in self.also_kept for place in ids]
+        if len(ids) * sum(needed) > MOST_STORED_TIMES:
+            raise InputError(
+                f"{source.label}: {len(ids):,} places by {sum(needed):,} centers is past the limit of "
+                f"{MOST_STORED_TIMES:,} stored times; --travel none works them out from coordinates"
+            )
+        legs = Legs(wanted=[True] * len(ids) if len(ids) <= SMALL_NETWORK else needed)
+        sheet = self._read_legs(source, legs, chosen)
+        unit = legs.unit or self._unit(source.table, chosen, legs.clues, sheet.label)
+        times = TimeColumns(legs, self._values(legs, unit, sheet), sheet, self.index, self.context)
+        kept, values = times.complete(np.array(needed), self.symmetric)
+        if is_distance(unit):
+            self.context.estimates.append(f"Road times are road distances at {self.speed_kmh:g} km/h.")
+        minutes = np.minimum(to_minutes(values, unit, self.speed_kmh), LARGEST_AMOUNT)
+        return TimeTable(to=[ids[place] for place in kept], minutes=minutes.tolist())
+
+    def _read_legs(self, source: Source, legs: Legs, unit: Unit | None) -> Sheet:
+        content = load(source, self.context)
+        if isinstance(content, str) and content[:1000].lstrip().startswith("{"):
+            centers = sorted(self.index.numbers[place] for place in self.centers)
+            read_osrm(content, source.label, legs, self.places, centers, self.context)
+            if unit not in (None, legs.unit):
+                self.context.warn(f"{source.label}: OSRM gives {legs.unit}, so --travel-unit was not used")
+            return Sheet(source.table, source.label, lambda: iter(()))
+        sheet = open_sheet(source, travel_list.COLUMNS, self.context, self.index, content)
+        if header := travel_list.list_header(sheet, self.index, self.context):
+            travel_list.read_list(sheet, header, unit, legs, self.index, self.context)
+        else:
+            read_grid(sheet, legs, self.index, self.context)
+        return sheet
+
+    def _unit(self, table: str, chosen: Unit | None, clues: list[str], label: str) -> Unit:
+        if table == "travel":
+            return settle_unit(chosen, clues, label, self.context)
+        unit = next(filter(None, map(unit_in, [*clues, label])), None)
+        if unit is None:
+            self.context.warn(f"{label} names no unit and was read as minutes")
+        elif is_distance(unit):
+            raise InputError(f"{label} is in {unit}, but a helicopter table must hold times")
+        return unit or Unit.MINUTES
+
+    def _values(self, legs: Legs, unit: Unit, sheet: Sheet) -> Floats:
+        """A number for each leg: NaN if it has none, FAULTY once its fault is noted."""
+        evidence = MarkEvidence(legs.cells, Quantity(most=longest_plausible(unit)))
+        mark = evidence.proven or self.context.decimal_mark or evidence.implied
+        if mark is None and evidence.unclear:
+            leg = next(leg for leg, cell in enumerate(legs.cells) if text_of(cell) == evidence.unclear[0])
+            mark = settle_mark(evidence, sheet, legs.lines[leg], self._trip(legs, leg), self.context)
+        read: dict[Cell, float] = {}
+        complaints: dict[Cell, str] = {}
+        amount = Quantity()
+        for cell in set(legs.cells):
+            try:
+                value = value_of(cell, mark or POINT, amount)
+                read[cell] = np.nan if value is None else value
+            except ValueError as error:
+                read[cell], complaints[cell] = FAULTY, str(error)
+        values = np.array([read[cell] for cell in legs.cells], dtype=float)
+        for leg in np.flatnonzero(values == FAULTY).tolist():
+            cell = legs.cells[leg]
+            if legs.origins[leg] == legs.destinations[leg] and text_of(cell) in ("x", "X", "×", "*"):
+                values[leg] = 0
+            else:
+                self.context.fault(
+                    sheet.label, legs.lines[leg], f"{self._trip(legs, leg)} {complaints[cell]}"
+                )
+        return values
+
+    def _trip(self, legs: Legs, leg: int) -> str:
+        origin, destination = self.places[legs.origins[leg]], self.places[legs.destinations[leg]]
+        return f"the trip from {origin.name} to {destination.name}"

@@ -1,0 +1,142 @@
+"""Changes to a network. Each returns a sentence that says what it did."""
+
+import math
+
+from cot_common.errors import InputError
+from cot_common.names import in_words
+from cot_common.network import MOST_CENTER_PLACES, Center, Network
+from cot_common.record import LARGEST_AMOUNT
+from cot_common.travel import road_minutes
+from cot_data.reading.place_index import PlaceIndex
+from cot_data.tables.organs import organ_called, unknown_organ
+
+_MOST_ROAD_FACTOR = 100
+
+
+class WhatIf:
+    """With `transfer`, opening and closing centers moves patients and leaves the national lists as long."""
+
+    def __init__(self, network: Network, transfer: bool = True) -> None:
+        self._network, self._transfer = network, transfer
+        self._index = PlaceIndex(network.place_names())
+
+    def open_center(self, text: str) -> str:
+        """PLACE:ORGAN, or PLACE:ORGAN=PATIENTS."""
+        target, equals, amount = text.rpartition("=")
+        place, organ = self._place_and_organ("--open", target if equals else text)
+        if organ is None:
+            raise InputError(f"--open takes PLACE:ORGAN or PLACE:ORGAN=PATIENTS, not {text!r}")
+        name, others = self._index.names[place], [c for c in self._network.centers if c.organ == organ]
+        if any(center.place == place for center in others):
+            raise InputError(f"--open: {name} already has a {organ} center")
+        if not others and not equals:
+            raise InputError(f"--open: there is no {organ} list to draw on; give {text}=PATIENTS")
+        self._require_room_for(place)
+        listed = sum(center.waiting for center in others)
+        hospitals = sum(max(center.hospitals, 1) for center in others)
+        waiting = _number("--open", amount) if equals else listed / (hospitals + self._transfer)
+        drawn = self._transfer and listed > 0
+        if drawn and waiting > listed:
+            raise InputError(
+                f"--open: only {listed:,.0f} patients wait for a {organ}; --no-transfer adds new ones"
+            )
+        for center in others if drawn else []:
+            center.waiting *= 1 - waiting / listed
+        self._network.centers.append(Center(place=place, organ=organ, waiting=waiting))
+        source = "drawn from the other centers in proportion" if drawn else "all new to the list"
+        return f"a {organ} center opens at {name} with {waiting:,.0f} patients, {source}"
+
+    def close_centers(self, texts: list[str]) -> list[str]:
+        """PLACE, or PLACE:ORGAN. They close together, so that no patient moves to one about to close."""
+        closing: list[Center] = []
+        for text in texts:
+            place, organ = self._place_and_organ("--close", text)
+            found = [c for c in self._network.centers if c.place == place and organ in (None, c.organ)]
+            if not found:
+                raise InputError(
+                    f"--close: {self._index.names[place]} has no {f'{organ} ' if organ else ''}center"
+                )
+            closing += [center for center in found if center not in closing]
+        self._network.centers = [center for center in self._network.centers if center not in closing]
+        if not self._network.centers:
+            raise InputError("--close: no center would be left")
+        return [
+            f"the {center.organ} center at {self._index.names[center.place]} closes, and its "
+            f"{center.waiting:,.0f} patients {self._rehouse(center)}"
+            for center in closing
+        ]
+
+    def scale_supply(self, text: str) -> str:
+        """FACTOR, or PLACE=FACTOR."""
+        target, _, amount = text.rpartition("=")
+        factor = _number("--scale-supply", amount)
+        only = self._index.require(target, "--scale-supply") if target else None
+        for place in self._network.places:
+            if only in (None, place.id):
+                place.supply = _bounded("--scale-supply", place.supply * factor)
+        return f"supply{f' at {self._index.names[only]}' if only else ''} is multiplied by {factor:g}"
+
+    def scale_demand(self, text: str) -> str:
+        """FACTOR, or TARGET=FACTOR for an ORGAN, a PLACE or a PLACE:ORGAN."""
+        target, _, amount = text.rpartition("=")
+        factor = _number("--scale-demand", amount)
+        place, organ = None, organ_called(target, self._network.organs)
+        if target and organ is None:
+            place, organ = self._place_and_organ("--scale-demand", target)
+        centers = [c for c in self._network.centers if place in (None, c.place) and organ in (None, c.organ)]
+        if not centers:
+            raise InputError(f"--scale-demand: {target} has no waiting list")
+        for center in centers:
+            center.waiting = _bounded("--scale-demand", center.waiting * factor)
+        where = f" at {self._index.names[place]}" if place else ""
+        return f"{f'{organ} ' if organ else ''}waiting lists{where} are multiplied by {factor:g}"
+
+    def slow_roads(self, factor: float) -> str:
+        if not 1 / _MOST_ROAD_FACTOR <= factor <= _MOST_ROAD_FACTOR:
+            raise InputError(f"--slow-roads must lie between 0.01 and {_MOST_ROAD_FACTOR}, not {factor:g}")
+        self._network.travel.road_factor *= factor
+        return f"road trips take {factor:g} times as long, and flights as long as before"
+
+    def _place_and_organ(self, option: str, text: str) -> tuple[str, str | None]:
+        place, colon, given = text.rpartition(":")
+        if not colon or text in self._index.names or text in self._index.names.values():
+            return self._index.require(text, option), None
+        if (organ := organ_called(given, self._network.organs)) is None:
+            raise InputError(f"{option}: {unknown_organ(given, self._network.organs)}")
+        return self._index.require(place, option), organ
+
+    def _require_room_for(self, place: str) -> None:
+        travel = self._network.travel
+        tables = {"road": travel.road, "helicopter": travel.helicopter}
+        if lacking := [mode for mode, table in tables.items() if table and place not in table.to]:
+            raise InputError(
+                f"--open: the study has no {in_words(lacking)} times to {self._index.names[place]}; build it "
+                f"from a table that has them, with --keep-times-to {place}"
+            )
+        if len({place, *(center.place for center in self._network.centers)}) > MOST_CENTER_PLACES:
+            raise InputError(f"--open: at most {MOST_CENTER_PLACES:,} places can have a center")
+
+    def _rehouse(self, closed: Center) -> str:
+        others = [center for center in self._network.centers if center.organ == closed.organ]
+        if not self._transfer or not others:
+            return "leave the list"
+        minutes = road_minutes(self._network, [center.place for center in others])
+        nearest = others[int(minutes[self._index.numbers[closed.place]].argmin())]
+        nearest.waiting = _bounded("--close", nearest.waiting + closed.waiting)
+        return f"move to the nearest, at {self._index.names[nearest.place]}"
+
+
+def _number(option: str, text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 <= value <= LARGEST_AMOUNT:
+        raise InputError(f"{option} needs a number from 0 up, such as 1.2, not {text!r}")
+    return value
+
+
+def _bounded(option: str, amount: float) -> float:
+    if amount > LARGEST_AMOUNT:
+        raise InputError(f"{option} would give {amount:.3g}, past the limit of {LARGEST_AMOUNT:,.0f}")
+    return amount
