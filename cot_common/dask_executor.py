@@ -10,6 +10,7 @@ from contextlib import suppress
 from typing import Any, TypeVar
 
 from distributed import Client, KilledWorker, as_completed, get_worker
+from distributed.comm import get_address_host_port
 
 from cot_common import __version__
 from cot_common.errors import CotError, InputError
@@ -19,26 +20,27 @@ from cot_common.worker_process import WorkerProcess
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
-CONNECT_SECONDS = 4
+CONNECT_SECONDS = 3
 _POLL_SECONDS = 0.1
 
 
 class DaskExecutor:
     def __init__(self, address: str) -> None:
         # Dask logs tracebacks for the failures that are reported here in one line.
-        for name in ("distributed", "tornado", "asyncio"):
+        for name in ("distributed", "distributed.client", "tornado", "asyncio"):
             logging.getLogger(name).setLevel(logging.CRITICAL + 1)
         self._address = address
         try:
+            if not 0 < get_address_host_port(address)[1] < 2**16:
+                raise ValueError("no such port")
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except ValueError as error:
+        except (ValueError, NotImplementedError) as error:
             raise InputError(f"--scheduler {address} is not an address like tcp://127.0.0.1:8786") from error
-        except Exception as error:
-            cause = error.__cause__ or error
-            why = (
-                "the connection was refused" if "refused" in str(cause).lower() else str(cause) or "no answer"
-            )
+        except OSError as error:
+            why = f"no answer in {CONNECT_SECONDS} seconds; is `dask scheduler` running there?"
             raise InputError(f"cannot reach the Dask scheduler at {address}: {why}") from error
+        except Exception as error:
+            raise InputError(f"cannot use the Dask scheduler at {address}: {error}") from error
 
     def run(self, function: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[tuple[int, Result]]:
         try:

@@ -101,4 +101,10 @@ def test_a_signal_stops_tasks_that_are_deep_in_c(request, tmp_path, where, stop,
 def test_an_unreachable_scheduler_is_named():
     with closed_port() as address, pytest.raises(InputError) as caught, open_executor(None, address):
         pass
-    assert caught.value.message == f"cannot reach the Dask scheduler at {address}: the connection was refused"
+    assert caught.value.message.startswith(f"cannot reach the Dask scheduler at {address}: no answer")
+
+
+@pytest.mark.parametrize("address", ["tcp://127.0.0.1:port", "127.0.0.1", "tcp://127.0.0.1:0"])
+def test_a_malformed_address_is_refused(address):
+    with pytest.raises(InputError, match="is not an address"), open_executor(None, address):
+        pass
