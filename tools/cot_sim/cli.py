@@ -59,7 +59,7 @@ def cot_sim(
         bool, typer.Option("--pooled-lists", help="Let every center take every organ, as the paper does.")
     ] = False,
     helicopter_rule: Annotated[
-        HelicopterRule, typer.Option(help="Which end of a trip may send its helicopter.")
+        HelicopterRule, _option("either|donor|recipient", "Which end of a trip may send its helicopter.")
     ] = Options.helicopter_rule,
     flight_wait_minutes: Annotated[
         float, _option("X", "Time to and from airports and until departure.")
@@ -69,7 +69,8 @@ def cot_sim(
         str | None, _option("PLAN", "Compare with this plan. Default: current, else the first.")
     ] = None,
     policy: Annotated[
-        list[PolicyName] | None, typer.Option(help="Add a plan that allocates without regions. Repeats.")
+        list[PolicyName] | None,
+        _option("national|circles", "Add a plan that allocates without regions. Repeats."),
     ] = None,
     circle_km: Annotated[
         list[float] | None,
@@ -77,7 +78,7 @@ def cot_sim(
     ] = None,
     patients: Annotated[
         bool,
-        typer.Option("--patients", help="Follow patients who join, wait and die. It takes the next five."),
+        typer.Option("--patients", help="Follow patients who join, wait and die; see the next five."),
     ] = False,
     warm_up_days: Annotated[
         int | None, _option("N", f"Days run before counting. Default: {PatientOptions.warm_up_days}.")

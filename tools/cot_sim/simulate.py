@@ -1,9 +1,7 @@
 """Simulate a study's plans and add the results to it."""
 
-import signal
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from pathlib import Path
-from typing import Self
 
 from cot_common.executor import open_executor
 from cot_common.output import atomic_file, say
@@ -12,6 +10,7 @@ from cot_common.provenance import record_step
 from cot_common.simulation import Simulation, policy_of
 from cot_common.study import Study
 from cot_sim.experiment import Experiment
+from cot_sim.interrupt import Interrupt
 from cot_sim.options import Options
 
 
@@ -30,15 +29,13 @@ def simulate(
         return None
     plans = [baseline, *(plan for plan in study.plans if plan.regions and plan is not baseline)]
     experiment = Experiment(study.network, plans, options)
-    with _FirstInterrupt() as interrupt:
-        with suppress(KeyboardInterrupt):
-            interrupt.raising = True
-            with (
-                open_executor(workers, scheduler) as executor,
-                atomic_file(trace) if trace else nullcontext() as file,
-            ):
-                experiment.run(executor, file)
-            interrupt.raising = False
+    with Interrupt() as interrupt:
+        with (
+            interrupt.stopping(),
+            open_executor(workers, scheduler) as executor,
+            atomic_file(trace) if trace else nullcontext() as file,
+        ):
+            experiment.run(executor, file)
         results = experiment.results()
     if results:
         for plan in plans:
@@ -48,28 +45,6 @@ def simulate(
     shaped["policies"] = [plan.name for plan in plans if policy_of(plan).kind != "regions"]
     record_step(study, "cot-sim", shaped | ({"unfinished": unfinished} if unfinished else {}), options.seed)
     return unfinished if interrupt.came else None
-
-
-class _FirstInterrupt:
-    """Lets one signal stop the replications and none lose the finished ones: `timeout` sends two."""
-
-    def __init__(self) -> None:
-        self.raising = False
-        self.came = False
-
-    def __enter__(self) -> Self:
-        self._before = {stop: signal.signal(stop, self._note) for stop in (signal.SIGINT, signal.SIGTERM)}
-        return self
-
-    def __exit__(self, *_error: object) -> None:
-        for stop, handler in self._before.items():
-            signal.signal(stop, handler)
-
-    def _note(self, *_signal: object) -> None:
-        self.came = True
-        if self.raising:
-            self.raising = False
-            raise KeyboardInterrupt
 
 
 def _replace_results(plan: Plan, new: Simulation | None, baseline: Simulation) -> None:
