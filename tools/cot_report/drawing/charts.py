@@ -95,11 +95,11 @@ def trade_off_chart(comparison: Comparison) -> Element | None:
     ]
     if len(plans) < 2:
         return None
-    width, height, top, bottom = 540, 350, 44, 300
+    width, height, top, bottom = 420, 310, 44, 260
     svg = new_svg(width, height, "Flow against the longest trip, for each plan")
     up = Axis.over(_padded([flow for _, _, flow in plans]), bottom, top)
     left = 10 + max(text_width(text, 12) for _, text in up.labelled())
-    across = Axis.over(_padded([minutes for _, minutes, _ in plans]), left, width - 20, most_steps=6)
+    across = Axis.over(_padded([minutes for _, minutes, _ in plans]), left, width - 20, most_steps=5)
     _draw_axes(svg, across, up)
     for organ in comparison.network.organs:
         if across.ticks[0] <= organ.limit_minutes <= across.ticks[-1]:

@@ -46,7 +46,7 @@ def key_figures(comparison: Comparison, plan: Plan) -> str:
     if (minutes := comparison.scored(plan).longest_minutes) is not None:
         parts.append(f"longest trip {minutes:,.0f} min")
     if (staying := comparison.simulated_mean(plan, "in_region_percent")) is not None:
-        parts.append(f"{staying:.1f}% stay (simulated)")
+        parts.append(f"{staying:.1f}% stay in region (simulated)")
     return " · ".join(parts)
 
 

@@ -1,6 +1,5 @@
 """A table as people see it: cells of text, fitted to a width."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -17,7 +16,7 @@ NARROWEST = 16
 
 def plain(text: str) -> str:
     """A user's text with what no terminal, XML parser or typesetter should meet spelled out."""
-    return re.sub("[\ufffe\uffff]", "\ufffd", printable(text))
+    return printable(text).replace("\ufffe", r"\ufffe").replace("\uffff", r"\uffff")
 
 
 @dataclass(frozen=True)
@@ -55,7 +54,8 @@ def grids_of(table: Table) -> list[Grid]:
 
 
 def _filled(columns: Sequence[Column], rows: Sequence[Row]) -> list[Column]:
-    return [column for column in columns if any(row.get(column.key) not in (None, []) for row in rows)]
+    shown = [column for column in columns if not column.scripts_only]
+    return [column for column in shown if any(row.get(column.key) not in (None, []) for row in rows)]
 
 
 def _sideways(across: Column, columns: Sequence[Column], rows: Sequence[Row], caption: str) -> Grid:

@@ -54,7 +54,10 @@ def render(report: Report) -> str:
 
 class Latex:
     def heading(self, text: str, level: int) -> str:
-        return f"\\{'sub' * (level - 1)}section*{{{escape(text)}}}"
+        # A longtable does not hold on to its heading, so a page that is nearly full is ended here.
+        room = rf"{12 if level == 2 else 5}\baselineskip"
+        page_break = rf"\par\vskip0pt plus{room}\penalty-300\vskip0pt plus-{room}" + "\n" if level > 1 else ""
+        return f"{page_break}\\{'sub' * (level - 1)}section*{{{escape(text)}}}"
 
     def paragraph(self, text: str) -> str:
         return escape(text)

@@ -1,6 +1,6 @@
 """One HTML page that needs no network and runs no script."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from xml.etree.ElementTree import Element
@@ -18,6 +18,7 @@ from cot_report.drawing.region_map import RegionMap
 from cot_report.drawing.svg import markup, new_svg
 from cot_report.formats.grid import grids_of, lists_of, plain
 from cot_report.report import Report
+from cot_report.tables.plans import WHAT_FLOW_IS
 from cot_report.tables.simulated import Results, metric_named, metric_title, paired_baselines
 from cot_report.tables.table import NOISE_MARK, Interval
 
@@ -31,6 +32,7 @@ CHARTED = (
 )
 # The other tables are for looking things up, and start folded.
 OPEN_TABLES = ("changes", "plans", "regions", "flows", "limits")
+MOST_OPEN_MEMBERS = 1000
 
 
 @dataclass(frozen=True)
@@ -67,12 +69,20 @@ def render(report: Report) -> str:
         paired_with=baselines[0] if len(baselines) == 1 else "each plan's baseline",
         trade_off=_inline(trade_off) if trade_off is not None else None,
         tables=report.tables(),
-        open_tables=report.picked if report.tables_only else OPEN_TABLES,
+        open_tables=_open_tables(report),
         grids_of=grids_of,
         lists_of=lists_of,
+        what_flow_is=WHAT_FLOW_IS,
         noise_mark=NOISE_MARK,
         version=__version__,
     )
+
+
+def _open_tables(report: Report) -> Sequence[str]:
+    if report.tables_only:
+        return report.picked
+    members = len(report.comparison.maps) * len(report.comparison.network.places)
+    return (*OPEN_TABLES, "members") if members <= MOST_OPEN_MEMBERS else OPEN_TABLES
 
 
 def _inline(svg: Element) -> Markup:

@@ -25,11 +25,13 @@ def render(report: Report) -> str:
         columns * WIDTH + 2 * PADDING,
         math.ceil(len(maps) / columns) * panel_height + PADDING,
     )
+    longest = max(text_width(key_figures(one.comparison, one.plan), 1) for one in maps)
+    size = min(13.5, 1.2 * (WIDTH - 2 * MARGIN) / longest)
     content = Element("g")
     for number, one in enumerate(maps):
         row, column = divmod(number, columns)
         corner = f"translate({PADDING + column * WIDTH} {PADDING + row * panel_height:.0f})"
-        _draw_panel(add(content, "g", transform=corner), one)
+        _draw_panel(add(content, "g", transform=corner), one, size)
     height = round(_draw_legend(content, maps, maps_height + 8, width) + 2 * PADDING)
 
     svg = new_svg(width, height, report.title)
@@ -41,13 +43,19 @@ def render(report: Report) -> str:
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{markup(svg)}\n'
 
 
-def _draw_panel(panel: Element, one: RegionMap) -> None:
+def _draw_panel(panel: Element, one: RegionMap, caption_size: float) -> None:
     heading = add(panel, "text", x=MARGIN, y=24, font_size=18)
     add(heading, "tspan", shortened(one.plan.name, 32), font_weight=700)
     add(heading, "tspan", standing(one.comparison, one.plan), dx=9, font_size=14, fill=FAINT)
-    figures = key_figures(one.comparison, one.plan)
-    size = min(13.5, 1.12 * (WIDTH - 2 * MARGIN) / text_width(figures, 1))
-    add(panel, "text", figures, x=MARGIN, y=45, font_size=size, fill=FAINT)
+    add(
+        panel,
+        "text",
+        key_figures(one.comparison, one.plan),
+        x=MARGIN,
+        y=45,
+        font_size=caption_size,
+        fill=FAINT,
+    )
     one.draw(add(panel, "g", transform=f"translate(0 {CAPTION_HEIGHT})"))
 
 

@@ -16,6 +16,11 @@ from cot_report.tables.simulated import (
 from cot_report.tables.table import Column, Row, Table
 from cot_report.yardstick import rules_in_words, scoring_in_words
 
+WHAT_FLOW_IS = (
+    "Flow scores the matches that a map allows inside its regions, quick trips counting most. "
+    "It is an index, not a count of organs, and it grows as regions get larger."
+)
+
 
 def plans_table(comparison: Comparison) -> Table:
     plans = comparison.plans
@@ -73,11 +78,7 @@ def _notes(comparison: Comparison) -> list[str]:
     notes = []
     if comparison.maps:
         scoring = scoring_in_words(comparison.network, comparison.yardstick)
-        notes.append(
-            "Flow scores the matches that a map allows inside its regions, quick trips counting most. "
-            "It is an index, not a count of organs, and it grows as regions get larger. Objectives do not "
-            f"compare, so every map is rescored on one yardstick: {scoring}."
-        )
+        notes.append(f"{WHAT_FLOW_IS} Objectives do not compare, so all maps are rescored alike: {scoring}.")
     for plan in comparison.plans:
         if policy_of(plan).kind != "regions":
             notes.append(

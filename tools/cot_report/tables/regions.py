@@ -15,7 +15,7 @@ def regions_table(comparison: Comparison) -> Table:
     columns = [
         PLAN,
         REGION,
-        Column("seat", "Seat's id"),
+        Column("seat", "Seat's id", scripts_only=True),
         Column("places", "Places", "number"),
         Column("pieces", "Pieces", "number"),
         Column("supply", "Organs a year", "number"),

@@ -7,7 +7,7 @@ from typing import Literal
 
 from cot_common.simulation import Estimate
 
-NOISE_MARK = "~"
+NOISE_MARK = "†"
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,7 @@ class Column:
     kind: Literal["text", "number", "change", "interval", "difference", "mixed"] = "text"
     decimals: int = 0
     group: str = ""
+    scripts_only: bool = False
 
     def show(self, value: Value) -> str:
         if value is None:

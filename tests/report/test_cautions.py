@@ -1,0 +1,102 @@
+from cot_common.plan import Plan
+from tests.report.studies import as_json, rows, solved, two_plans, warnings_of
+from tests.support import given_plan, study_of, valley
+
+
+def test_a_sound_study_raises_no_doubt():
+    kinds = {warning["kind"] for warning in as_json(two_plans())["warnings"]}
+    assert kinds == {"no_center", "longest_trip"}
+
+
+def test_a_region_with_no_center_for_an_organ_is_named():
+    found = warnings_of(two_plans(), "no_center")
+    assert (
+        "current",
+        "no liver center in the region of Avon, where 20.0% of the organs are donated.",
+    ) in found
+    assert len(found) == 4
+
+
+def test_pieces_and_the_longest_trip():
+    network = valley()
+    study = study_of(network, given_plan(network, "split", "abe", "cd"))
+    assert warnings_of(study, "pieces") == [("split", "the region of Eyam is in 2 pieces (cut off: Eyam).")]
+    trip = "the longest trip is Avon to Eyam, 400.0 minutes by road: past the limit for heart (220)."
+    assert warnings_of(study, "longest_trip") == [("split", trip)]
+
+
+def test_the_gap_is_a_fraction_shown_as_a_percentage():
+    network = valley()
+    study = study_of(network, solved(network, "rough", "ab", "cde", status="feasible"))
+    assert "up to 3.10% more" in warnings_of(study, "unproven")[0][1]
+    assert rows(study, "plans")[0]["gap_percent"] == 3.1
+
+
+def test_none_found_in_time_is_not_called_infeasible():
+    late, never = (
+        Plan(name="late", status="unknown"),
+        Plan(name="never", status="infeasible", reasons=["Too far."]),
+    )
+    study = study_of(valley(), late, never)
+    assert as_json(study)["findings"] == [
+        "It is proven that no plan exists for never.",
+        "No plan was found in time for late.",
+    ]
+    assert warnings_of(study, "reason") == [("never", "Too far.")]
+
+
+def test_changed_data_voids_the_proof_and_the_simulation():
+    study = two_plans()
+    study.network.places[0].supply = 11
+    report = as_json(study)
+    assert rows(study, "plans")[1]["status"] == "unverified"
+    assert "made for other data" in warnings_of(study, "unverified")[0][1]
+    assert len(warnings_of(study, "simulation")) == 2
+    assert not any("proven" in finding or "In simulation" in finding for finding in report["findings"])
+
+
+def test_changed_data_voids_a_proof_of_infeasibility():
+    study = study_of(valley(), Plan(name="never", status="infeasible", network_hash="0" * 16))
+    assert rows(study, "plans")[0]["status"] == "unverified"
+    assert as_json(study)["findings"] == []
+
+
+def test_a_map_edited_after_solving_is_caught():
+    study = two_plans()
+    west, east = study.plans[1].regions
+    west.places, east.places = list("abd"), list("ce")
+    message = warnings_of(study, "unverified")[0][1]
+    assert "not the 165.00 on record" in message
+    assert "is in 2 pieces" in message
+
+
+def test_simulations_with_different_settings_do_not_compare():
+    study = two_plans()
+    study.plans[1].simulation.settings["days"] = 30
+    message = "The simulations do not compare: they differ in days (current: 365; liver-2: 30)."
+    assert warnings_of(study, "simulation") == [(None, message)]
+
+
+def test_differences_from_another_plan_than_the_baseline_are_pointed_out():
+    messages = [warning["message"] for warning in as_json(two_plans(), baseline="liver-2")["warnings"]]
+    assert "The simulated differences are from current, while the baseline is liver-2." in messages
+
+
+def test_notes_and_estimates_are_passed_on():
+    study = two_plans()
+    study.plans[1].notes, study.network.estimates = ["Rescored."], ["Supply is estimated."]
+    assert warnings_of(study, "note") == [("liver-2", "Rescored.")]
+    assert warnings_of(study, "estimate") == [(None, "Supply is estimated.")]
+    assert "estimated" in as_json(study)["findings"][-1]
+
+
+def test_findings_give_the_case_for_and_against():
+    standing, simulated, shortcomings = as_json(two_plans())["findings"]
+    assert standing.startswith("liver-2 has 6.4% less flow than current.")
+    assert "moves 1 of the 5 places. It is proven optimal under its own rules." in standing
+    assert simulated == (
+        "In simulation, liver-2 keeps 93.0% of organs in their region. "
+        "Against current it is better on organs kept in region (+3.00 ± 0.20 points). "
+        "It is worse on mean travel time (+15.0 ± 0.5 minutes). It is within noise on organs discarded."
+    )
+    assert "1 region with no liver center (current: 1)" in shortcomings
