@@ -1,5 +1,6 @@
 """cot-sim against the clock, against a bare Ciw network, and as the run grows."""
 
+import os
 import time
 from collections.abc import Callable
 
@@ -16,12 +17,14 @@ from cot_sim.tally import tally
 PAIRS = 20
 
 
-def simulate(name: str, options: str = "") -> Measured:
-    """The whole command, on a study with one plan."""
-    run = measure(["cot-sim", "--workers", "2", *options.split()], study_bytes(name))
+def simulate(name: str, options: str = "") -> tuple[Measured, float]:
+    """The whole command on a study with one plan, and the processor time of all its processes."""
+    study, before = study_bytes(name), os.times()
+    run = measure(["cot-sim", "--workers", "2", *options.split()], study)
     if run.code:
         raise SystemExit(f"cot-sim {options} on {name} exited with {run.code}")
-    return run
+    after = os.times()
+    return run, after.children_user + after.children_system - before.children_user - before.children_system
 
 
 def ratio_to_bare_ciw() -> float:
@@ -55,15 +58,16 @@ def _seconds(run: Callable[[int], None], replication: int) -> float:
 
 
 def main() -> bool:
-    year, patients = simulate("turkey"), simulate("turkey", "--patients")
+    year, work = simulate("turkey")
     rows: list[tuple[str, float, float | None]] = [
         ("turkey, 50 replications of a year (s)", year.seconds, 5),
         ("  processor time ÷ bare Ciw's", ratio_to_bare_ciw(), 1.5),
-        ("  --patients ÷ without", patients.seconds / year.seconds, 3),
-        ("  --days 3650 ÷ --days 365", simulate("turkey", "--days 3650").seconds / year.seconds, 11),
+        ("  processor time, --patients ÷ without", simulate("turkey", "--patients")[1] / work, 3),
+        ("  processor time, --days 3650 ÷ 365", simulate("turkey", "--days 3650")[1] / work, 11),
     ]
     if SHARED.is_dir():
-        brief, whole = simulate("us-counties", "--days 1 --replications 1"), simulate("us-counties")
+        brief, _ = simulate("us-counties", "--days 1 --replications 1")
+        whole, _ = simulate("us-counties")
         rows += [
             ("us-counties, read, one day, write (s)", brief.seconds, 1),
             ("us-counties, 50 replications of a year (s)", whole.seconds, None),
