@@ -150,4 +150,5 @@ def test_flows_by_organ_agree_with_a_sum_over_pairs(seed):
 def test_a_small_interval_is_not_rounded_away():
     assert show_interval(Interval(0.04, 0.02), 1, signed=True) == "+0.04 ± 0.02"
     assert show_interval(Interval(4082.04, 20.5), 1) == "4,082.0 ± 20.5"
+    assert show_interval(Interval(0.74, 0.68), 1, signed=True) == "+0.74 ± 0.68"
     assert show_number(-0.001, 1, signed=True) == "0.0"

@@ -8,6 +8,7 @@ from functools import cached_property
 from cot_common.assessment import Assessment, Fault, assess
 from cot_common.errors import InputError
 from cot_common.moves import moved_places
+from cot_common.names import counted
 from cot_common.network import Organ
 from cot_common.plan import Plan, Region
 from cot_common.provenance import network_hash
@@ -26,6 +27,11 @@ def is_map(plan: Plan) -> bool:
 def is_given(plan: Plan) -> bool:
     """Whether somebody drew the map, whatever the solver then proved about its helicopters."""
     return bool(plan.regions) and (plan.status == "given" or plan.settings.keep is not None)
+
+
+def counts_in_words(plan: Plan) -> list[str]:
+    helicopters = [counted(len(plan.helicopters), "helicopter")] if plan.helicopters else []
+    return [counted(len(plan.regions), "region"), *helicopters]
 
 
 def percent_change(value: float, reference: float) -> float | None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from cot_common.names import counted, in_words
 from cot_common.plan import Plan
 from cot_common.simulation import METRICS
-from cot_report.comparison import Comparison, is_map, percent_change
+from cot_report.comparison import Comparison, counts_in_words, is_map, percent_change
 from cot_report.tables.plans import policy_in_words
 from cot_report.tables.simulated import Results, paired_with, verdict_on
 from cot_report.tables.table import Interval, show_interval
@@ -49,9 +49,7 @@ def write_findings(comparison: Comparison) -> list[str]:
 
 
 def _outline(comparison: Comparison, plan: Plan) -> str:
-    parts = [counted(len(plan.regions), "region")]
-    if plan.helicopters:
-        parts.append(counted(len(plan.helicopters), "helicopter"))
+    parts = counts_in_words(plan)
     if (minutes := comparison.scored(plan).longest_minutes) is not None:
         parts.append(f"a longest trip of {minutes:,.0f} minutes")
     return in_words(parts)
@@ -109,6 +107,9 @@ def _verdicts(plan: Plan) -> dict[str, list[str]]:
     verdicts: dict[str, list[str]] = {"better": [], "worse": [], "within noise": []}
     for key, (outcome, unit) in _OUTCOMES.items():
         metric, difference = METRICS[key], Interval.of(Results.overall(plan).differences.get(key))
+        # A policy without regions does not try to keep organs in them.
+        if key == "in_region_percent" and not is_map(plan):
+            continue
         if difference and (verdict := verdict_on(metric, difference)):
             size = show_interval(difference, metric.decimals, signed=True)
             verdicts[verdict].append(outcome if difference.within_noise else f"{outcome} ({size}{unit})")

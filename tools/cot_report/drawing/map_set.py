@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 
 from cot_common.names import counted, in_words
 from cot_common.plan import Plan
-from cot_report.comparison import Comparison
+from cot_report.comparison import Comparison, counts_in_words
 from cot_report.drawing.atlas import make_atlas
 from cot_report.drawing.colors import PALETTE, region_colors
 from cot_report.drawing.labels import Point
@@ -40,9 +40,7 @@ def standing(comparison: Comparison, plan: Plan) -> str:
 
 
 def key_figures(comparison: Comparison, plan: Plan) -> str:
-    parts = [counted(len(plan.regions), "region")]
-    if plan.helicopters:
-        parts.append(counted(len(plan.helicopters), "helicopter"))
+    parts = counts_in_words(plan)
     if (minutes := comparison.scored(plan).longest_minutes) is not None:
         parts.append(f"longest trip {minutes:,.0f} min")
     if (staying := comparison.simulated_mean(plan, "in_region_percent")) is not None:

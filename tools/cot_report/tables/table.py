@@ -1,6 +1,5 @@
 """A table of plain values, and how each value reads."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
@@ -81,11 +80,14 @@ def show_number(value: float, decimals: int = 0, signed: bool = False) -> str:
 
 
 def show_interval(interval: Interval, decimals: int, signed: bool = False) -> str:
-    """With up to two more decimals where the half-width would otherwise round to nothing."""
+    """With up to two more decimals, where rounding would hide the half-width or which side of it zero is."""
     if interval.half_width is None:
         return show_number(interval.mean, decimals, signed)
-    if interval.half_width > 0:
-        decimals = min(max(decimals, -math.floor(math.log10(interval.half_width))), decimals + 2)
+    size, half_width = abs(interval.mean), interval.half_width
+    for _ in range(2):
+        hidden = 0 < half_width < 10**-decimals
+        blurred = signed and size > half_width and round(size, decimals) == round(half_width, decimals)
+        decimals += hidden or blurred
     return f"{show_number(interval.mean, decimals, signed)} ± {show_number(interval.half_width, decimals)}"
 
 
