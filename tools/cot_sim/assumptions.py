@@ -30,10 +30,9 @@ def _on_donors(network: Network, scenario: Scenario) -> Iterator[str]:
     yield "Organs of living donors are allocated like those of deceased donors, as in the paper."
     if (total := sum(organ.supply_share for organ in network.organs)) < 0.995:
         yield f"The listed organs make up {total:.1%} of the supply; the rest is not simulated."
-    if unwanted := [
-        name for name, lists in zip(scenario.kinds, scenario.waiting, strict=True) if not lists.any()
-    ]:
-        yield f"No patient waits for a {' or '.join(unwanted)}, so every one is discarded."
+    for name, lists in zip(scenario.kinds, scenario.waiting, strict=True):
+        if not lists.any():
+            yield f"Every {name} is discarded, as no patient waits for one."
 
 
 def _on_fixed_lists(scenario: Scenario) -> Iterator[str]:
@@ -46,7 +45,7 @@ def _on_fixed_lists(scenario: Scenario) -> Iterator[str]:
 def _on_patients(patients: PatientOptions) -> Iterator[str]:
     if not patients.listings:
         return
-    listings = in_words([f"{count:,.0f} for a {name}" for name, count in patients.listings.items()])
+    listings = in_words([f"{count:,.0f} ({name})" for name, count in patients.listings.items()])
     deaths = in_words([f"{100 * patients.death_rate[name]:g} ({name})" for name in patients.listings])
     groups = in_words([f"{group} {share:.1%}" for group, share in patients.blood_groups.items()])
     yield f"Patients are assumed to join at yearly rates of {listings}, in proportion to today's lists."

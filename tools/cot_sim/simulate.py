@@ -44,7 +44,7 @@ def simulate(
     shaped = experiment.settings | {"baseline": baseline.name}
     shaped["policies"] = [plan.name for plan in plans if policy_of(plan).kind != "regions"]
     record_step(study, "cot-sim", shaped | ({"unfinished": unfinished} if unfinished else {}), options.seed)
-    return unfinished if interrupt.came else None
+    return unfinished if unfinished or interrupt.came else None
 
 
 def _replace_results(plan: Plan, new: Simulation | None, baseline: Simulation) -> None:
