@@ -1,6 +1,7 @@
 from cot_common.plan import Plan
+from cot_common.study_io import dump_study, parse_study
 from tests.report.studies import as_json, rows, solved, two_plans, warnings_of
-from tests.support import given_plan, study_of, valley
+from tests.support import cot, given_plan, study_of, valley
 
 
 def test_a_sound_study_raises_no_doubt():
@@ -100,3 +101,8 @@ def test_findings_give_the_case_for_and_against():
         "It is worse on mean travel time (+15.0 ± 0.5 minutes). It is within noise on organs discarded."
     )
     assert "1 region with no liver center (current: 1)" in shortcomings
+
+
+def test_a_what_if_is_the_first_thing_said():
+    changed = cot("cot-data", "what-if", "--slow-roads", "1.25", stdin=dump_study(two_plans())).stdout
+    assert "1.25 times as long" in as_json(parse_study(changed))["findings"][0]

@@ -12,7 +12,11 @@ from tests.support import given_plan, study_of, valley
 
 def changes(now, earlier):
     found = find_changes(Comparison(now), earlier).parts()
-    return {(part, one.subject): (one.before, one.after, one.detail) for part in found for one in found[part]}
+    return {
+        (part, f"{one.plan}: {one.subject}" if one.plan else one.subject): (one.before, one.after, one.detail)
+        for part in found
+        for one in found[part]
+    }
 
 
 def crossed(now, earlier=None, **limits):
@@ -79,7 +83,7 @@ def test_studies_with_different_places_compare_on_those_they_share():
     found = changes(study_of(network, given_plan(network, "current", "ac", "def")), two_plans())
     assert found["data", "places"] == (5, 5, "added: Fife (f); removed: Brill (b)")
     assert found["plans", "current: regions"][2] == "1 place moved: Cray"
-    assert found["plans", "liver-2"] == ("optimal", None, "no longer in the study")
+    assert found["plans", "liver-2: status"] == ("optimal", None, "no longer in the study")
 
 
 def test_simulated_results_are_judged_against_both_intervals():
@@ -107,3 +111,13 @@ def test_a_threshold_that_cannot_be_checked_is_an_error(limits):
     network = valley()
     with pytest.raises(InputError, match="needs"):
         crossed(study_of(network, given_plan(network, "current", "abcde")), **limits)
+
+
+def test_changed_settings_of_a_simulation_are_named_one_by_one():
+    now, earlier = two_plans(), two_plans()
+    earlier.plans[0].simulation.settings |= {"patients": {"warm_up_days": 365, "rate": 1}}
+    now.plans[0].simulation.settings |= {"patients": {"warm_up_days": 30, "rate": 1}, "pooled_lists": True}
+    assert changes(now, earlier) == {
+        ("results", "current: simulation's patients warm_up_days"): (365, 30, None),
+        ("results", "current: simulation's pooled_lists"): (None, "on", None),
+    }

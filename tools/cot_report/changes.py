@@ -1,8 +1,8 @@
 """What changed since an earlier study: in the data, the plans and the results."""
 
 import math
-from collections.abc import Iterator, Mapping, Set
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Set
+from dataclasses import dataclass, replace
 from typing import Any
 
 from cot_common.moves import moved_places
@@ -40,6 +40,7 @@ class Changes:
     def table(self) -> Table:
         columns = [
             Column("part", "Part"),
+            Column("plan", "Plan"),
             Column("subject", "What"),
             Column("before", "Before", "mixed"),
             Column("after", "Now", "mixed"),
@@ -48,7 +49,7 @@ class Changes:
         rows: list[Row] = [
             {"part": part, **vars(change)} for part, changes in self.parts().items() for change in changes
         ]
-        return Table("Changes since the earlier study", columns, rows, naming=2)
+        return Table("Changes since the earlier study", columns, rows, naming=3)
 
 
 def find_changes(now: Comparison, earlier: Study, shown_only: bool = False) -> Changes:
@@ -60,19 +61,25 @@ def find_changes(now: Comparison, earlier: Study, shown_only: bool = False) -> C
     forerunners = _forerunners(now.study, earlier)
     for plan in now.plans:
         if (old := forerunners.get(plan.name)) is None:
-            changes.plans.append(Change(plan.name, None, now.status(plan), "a new plan"))
+            changes.plans.append(Change("status", None, now.status(plan), "a new plan", plan.name))
             continue
         moved = _moved(old, plan)
         changes.moved[plan.name] = len(moved)
-        changes.plans.extend(_plan_changes(before, old, now, plan, moved))
+        changes.plans.extend(_of(plan, _plan_changes(before, old, now, plan, moved)))
         if is_map(old) and is_map(plan) and shared:
-            changes.results.extend(_score_changes(before, old, now, plan))
-        changes.results.extend(_simulation_changes(plan.name, old.simulation, plan.simulation))
+            changes.results.extend(_of(plan, _score_changes(before, old, now, plan)))
+        changes.results.extend(_of(plan, _simulation_changes(old.simulation, plan.simulation)))
     continued = {plan.name for plan in forerunners.values()}
     for old in [] if shown_only else earlier.plans:
         if old.name not in continued:
-            changes.plans.append(Change(old.name, before.status(old), None, "no longer in the study"))
+            changes.plans.append(
+                Change("status", before.status(old), None, "no longer in the study", old.name)
+            )
     return changes
+
+
+def _of(plan: Plan, changes: Iterable[Change]) -> list[Change]:
+    return [replace(change, plan=plan.name) for change in changes]
 
 
 def _forerunners(study: Study, earlier: Study) -> dict[str, Plan]:
@@ -114,15 +121,15 @@ def _plan_changes(
 ) -> Iterator[Change]:
     names = before.names | now.names
     if old.name != new.name:
-        yield Change(f"{new.name}: name", old.name, new.name, "taken as the same plan, for its like settings")
+        yield Change("name", old.name, new.name, "taken as the same plan, for its like settings")
     if before.status(old) != now.status(new):
-        yield Change(f"{new.name}: status", before.status(old), now.status(new))
+        yield Change("status", before.status(old), now.status(new))
     if not (old.regions and new.regions):
         return
-    yield from _setting_changes(f"{new.name}: setting", vars(old.settings), vars(new.settings))
+    yield from _setting_changes("setting", vars(old.settings), vars(new.settings))
     if moved:
         detail = f"{counted(len(moved), 'place')} moved: {in_words([names[place] for place in moved])}"
-        yield Change(f"{new.name}: regions", len(old.regions), len(new.regions), detail)
+        yield Change("regions", len(old.regions), len(new.regions), detail)
     for subject, was, is_now in (
         ("seats", [region.seat for region in old.regions], [region.seat for region in new.regions]),
         ("helicopters", old.helicopters, new.helicopters),
@@ -134,16 +141,26 @@ def _plan_changes(
                 for verb, group in (("now at", came), ("no longer at", left))
                 if group
             ]
-            yield Change(f"{new.name}: {subject}", len(was), len(is_now), "; ".join(parts))
+            yield Change(subject, len(was), len(is_now), "; ".join(parts))
 
 
 def _setting_changes(subject: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[Change]:
-    def plain(value: Any) -> float | str | None:
-        return value if value is None or type(value) in (int, float) else str(value)
-
     for key in {**old, **new}:
-        if old.get(key) != new.get(key):
-            yield Change(f"{subject} {key}", plain(old.get(key)), plain(new.get(key)))
+        was, now = old.get(key), new.get(key)
+        if was == now:
+            continue
+        if isinstance(was, dict) and isinstance(now, dict):
+            yield from _setting_changes(f"{subject} {key}", was, now)
+        else:
+            yield Change(f"{subject} {key}", _brief(was), _brief(now))
+
+
+def _brief(setting: object) -> float | str | None:
+    if isinstance(setting, bool | dict):
+        return "on" if setting else "off"
+    if setting is None or isinstance(setting, int | float):
+        return setting
+    return ", ".join(map(str, setting)) if isinstance(setting, list) else str(setting)
 
 
 def _score_changes(before: Comparison, old: Plan, now: Comparison, new: Plan) -> Iterator[Change]:
@@ -154,22 +171,22 @@ def _score_changes(before: Comparison, old: Plan, now: Comparison, new: Plan) ->
     ):
         if not math.isclose(a, b, rel_tol=1e-9):
             change = percent_change(b, a)
-            yield Change(f"{new.name}: {subject}", a, b, None if change is None else f"{change:+.2f}%")
+            yield Change(subject, a, b, None if change is None else f"{change:+.2f}%")
 
 
-def _simulation_changes(name: str, old: Simulation | None, new: Simulation | None) -> Iterator[Change]:
+def _simulation_changes(old: Simulation | None, new: Simulation | None) -> Iterator[Change]:
     if not (old and new):
         if old or new:
-            yield Change(f"{name}: simulation", detail="new" if new else "no longer in the study")
+            yield Change("simulation", detail="new" if new else "no longer in the study")
         return
-    yield from _setting_changes(f"{name}: simulation's", old.settings, new.settings)
+    yield from _setting_changes("simulation's", old.settings, new.settings)
     for key in HEADLINE:
         was, now = (Interval.of(simulation.metrics.get(key)) for simulation in (old, new))
-        if was and now and was.mean != now.mean:
+        if was and now and was.mean != now.mean and metric_named(key).better:
             detail = None
             if was.half_width is not None and now.half_width is not None:
                 # The two runs are not paired, so their uncertainties add.
                 shift = Interval(now.mean - was.mean, math.hypot(was.half_width, now.half_width))
                 size = show_interval(shift, metric_named(key).decimals, signed=True)
                 detail = f"{size}, {'within' if shift.within_noise else 'beyond'} noise"
-            yield Change(f"{name}: {metric_title(key)}", was.mean, now.mean, detail)
+            yield Change(metric_title(key), was.mean, now.mean, detail)

@@ -17,6 +17,7 @@ class Change:
     before: float | str | None = None
     after: float | str | None = None
     detail: str | None = None
+    plan: str | None = None
 
 
 def data_changes(old: Network, new: Network) -> list[Change]:

@@ -26,7 +26,8 @@ def write_findings(comparison: Comparison) -> list[str]:
     """They follow the best alternative to the baseline, and say what speaks against it too."""
     baseline = comparison.baseline
     others = [plan for plan in comparison.maps if plan is not baseline]
-    found = []
+    # The figures of a what-if must not pass for the country's real ones.
+    found = [estimate for estimate in comparison.network.estimates if estimate.startswith("What-if:")]
     if baseline and others:
         best = max(others, key=comparison.flow)
         found.append(f"{_standing(comparison, best, baseline)} {_proof(comparison, best)}")

@@ -10,8 +10,8 @@ from cot_common.output import printable
 from cot_report.tables.table import Column, Row, Table
 
 GUTTER = 2
-# Text is wrapped down to this width before a table is split.
-NARROWEST = 16
+# Before a table is split, text is wrapped down to the first width; labels and figures to the second.
+NARROWEST, NARROWEST_WHOLE = 16, 28
 
 
 def plain(text: str) -> str:
@@ -101,10 +101,10 @@ def _natural_and_least_widths(grid: Grid) -> tuple[list[int], list[int]]:
     for column, title in enumerate(grid.header):
         cells = max((wcswidth(row[column]) for row in grid.rows), default=1)
         longest_word = min(max(map(wcswidth, title.split()), default=1), NARROWEST)
-        # The labels of a sideways table are its point, so they keep more room.
-        floor = 2 * NARROWEST - 4 if grid.naming == 1 and column == 0 else NARROWEST
+        is_label = grid.naming == 1 and column == 0
+        floor = NARROWEST_WHOLE if is_label or grid.numeric[column] else NARROWEST
         natural.append(max(cells, wcswidth(title)))
-        least.append(max(longest_word, cells if grid.numeric[column] else min(cells, floor)))
+        least.append(max(longest_word, min(cells, floor)))
     return natural, least
 
 
