@@ -15,6 +15,7 @@ from cot_data.options import BuildOptions
 from cot_data.reading.context import Context
 from cot_data.reading.place_index import PlaceIndex
 from cot_data.reading.sheet import Source
+from cot_data.reading.system_text import legible
 from cot_data.tables.about import About, read_about
 from cot_data.tables.borders import distinct_borders, read_borders
 from cot_data.tables.boundaries import Geometry, read_boundaries
@@ -57,7 +58,7 @@ class _Builder:
             options.network_name
             or self.about.texts.get("name", [home.name if home.is_dir() else home.stem])[0]
         )
-        self.name = name.encode(errors="replace").decode() or "network"
+        self.name = legible(name) or "network"
 
     def _read(self, table: str, reader: Callable[[Source], Content]) -> Content | None:
         """None if the table is absent, or once the fault that keeps it from being read is noted."""
@@ -86,7 +87,8 @@ class _Builder:
         donors = self._read("donors", lambda source: read_donors(source, organs, context)) or []
         context.stop_on_faults()
         context.require_columns_used()
-        estimates = [*self.about.texts.get("estimate", []), *context.estimates, *standing_estimates(travel)]
+        stated = self.about.texts.get("estimate", [])
+        made = dict.fromkeys([*context.estimates, *standing_estimates(travel)])
         try:
             return Network(
                 name=self.name,
@@ -98,7 +100,7 @@ class _Builder:
                 flights=flights,
                 donors=donors,
                 boundaries=boundaries,
-                estimates=list(dict.fromkeys(estimates)),
+                estimates=[*stated, *(estimate for estimate in made if estimate not in stated)],
                 credits=self.about.texts.get("credit", []),
             )
         except ValidationError as error:

@@ -69,7 +69,7 @@ def _units(network: Network, slowest: float) -> Iterator[str]:
     if travel.road is None:
         return
     minutes, km = np.array(travel.road.minutes), great_circle_km(network, travel.road.to)
-    usable = (minutes > 0) & (km > 1)
+    usable = (minutes > MINUTES_TOLERANCE) & (km > 1)
     if usable.any():
         speed, expected = np.median(km[usable] / minutes[usable]) * 60, travel.speed_kmh / travel.detour
         if not 0.73 <= expected / speed <= slowest:
@@ -142,6 +142,6 @@ def _out_of_reach(network: Network) -> Iterator[str]:
             for place in far
         ]:
             yield (
-                f"out of reach for a {organ.name}, with no {organ.name} center within {organ.limit_minutes:g} "
-                f"minutes by road: {in_words(trips, 30)}"
+                f"out of reach for a {organ.name}, with no center for it within "
+                f"{organ.limit_minutes:g} minutes by road: {in_words(trips, 30)}"
             )

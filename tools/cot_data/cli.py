@@ -12,19 +12,19 @@ from cot_common.errors import ExitCode, InputError
 from cot_common.names import counted
 from cot_common.output import printable, say, write_result
 from cot_common.process import OutputOption, StudyArgument, new_app, run
-from cot_common.provenance import network_hash, record_step
+from cot_common.provenance import record_step
 from cot_common.study import FORMAT, Study
 from cot_common.study_io import read_study, write_study
-from cot_data.build import build_study, standing_estimates
+from cot_data.build import build_study
 from cot_data.check import Doubt, doubts
 from cot_data.export import export_study, lost_in_export
 from cot_data.given_plan import given_plan
 from cot_data.options import BuildOptions, ReadingOptions, with_options
-from cot_data.rescore import rescore_plans
+from cot_data.reading.system_text import legible
 from cot_data.samples import sample_folder
 from cot_data.tables.drawn_map import read_map
 from cot_data.tables.folder import WORKBOOK_SUFFIXES, named_source
-from cot_data.what_if import WhatIf
+from cot_data.what_if import apply_what_if
 
 TOOL = "cot-data"
 
@@ -83,7 +83,7 @@ def check(
     options: BuildOptions,
     output: OutputOption = None,
 ) -> ExitCode:
-    """List faults, islands, doubtful coordinates and units, and places out of reach."""
+    """List the faults of tables, and what looks wrong in a network."""
     context = options.context()
     if options.places or (source and (source.is_dir() or source.suffix.lower() in WORKBOOK_SUFFIXES)):
         network = build_study(source, options, context).network
@@ -93,16 +93,14 @@ def check(
         network = read_study(source).network
     found = [*(Doubt("reading", message) for message in context.warnings), *doubts(network)]
     if as_json:
-        listed = [
-            asdict(Doubt(doubt.kind, doubt.message.encode(errors="replace").decode())) for doubt in found
-        ]
+        listed = [asdict(doubt) for doubt in found]
         write_result(orjson.dumps({"warnings": listed}, option=orjson.OPT_APPEND_NEWLINE), output)
     else:
         sites = len({center.place for center in network.centers})
         summary = f"{counted(len(network.places), 'place')}, {sites:,} with a center"
         lines = [f"warning: {doubt.message}" for doubt in found]
         lines.append(f"{network.name}: {summary}; no faults, {counted(len(found), 'warning')}")
-        write_result("".join(f"{printable(line)}\n" for line in lines).encode(errors="replace"), output)
+        write_result("".join(f"{printable(line)}\n" for line in lines).encode(), output)
     return ExitCode.THRESHOLD_CROSSED if strict and found else ExitCode.DONE
 
 
@@ -113,7 +111,7 @@ def export(
     force: Annotated[bool, Option("--force", help="Overwrite the tables that are there.")] = False,
     excel: Annotated[bool, Option("--excel", help="Mark the files as UTF-8, which Excel needs.")] = False,
 ) -> None:
-    """Write a study's tables and maps to a folder, to edit and build again."""
+    """Write a study's tables and maps to a folder."""
     study = read_study(path)
     written = export_study(study, folder, force, excel)
     say(f"wrote {counted(len(written), 'file')} to {folder}")
@@ -133,10 +131,10 @@ def import_map(
 ) -> None:
     """Add a hand-drawn map to a study, as a plan."""
     study, source, context = read_study(path), named_source("map", file), options.context()
-    if name and study.free_name(name) != name:
+    if name and study.free_name(legible(name)) != legible(name):
         raise InputError(f"--name: the study already has a plan called {name!r}")
     drawn = read_map(source, study.network, context)
-    title = study.free_name((name or source.sheet or source.path.stem).encode(errors="replace").decode())
+    title = study.free_name(legible(name or source.sheet or source.path.stem))
     plan = given_plan(study.network, title, drawn.region_of, drawn.helicopters)
     study.plans.append(plan)
     faults = assess(study.network, plan.settings, plan.regions, plan.helicopters).faults
@@ -177,30 +175,16 @@ def what_if(
     ] = False,
     output: OutputOption = None,
 ) -> None:
-    """Change the network, rescore its plans and drop their stale results."""
+    """Change the network, and rescore its plans."""
     asked = {"open": opened, "close": closed, "scale_supply": supply, "scale_demand": demand}
-    step: dict[str, Any] = {option: texts for option, texts in asked.items() if texts}
-    step |= {} if slow_roads is None else {"slow_roads": slow_roads}
-    if not step:
+    changes = {option: [legible(text) for text in texts] for option, texts in asked.items() if texts}
+    if not changes and slow_roads is None:
         raise InputError("name a change: --open, --close, --scale-supply, --scale-demand or --slow-roads")
     study = read_study(path)
-    network, before = study.network, network_hash(study.network)
-    change = WhatIf(network, transfer=not no_transfer)
-    done = [
-        *map(change.open_center, opened or []),
-        *change.close_centers(closed or []),
-        *map(change.scale_supply, supply or []),
-        *map(change.scale_demand, demand or []),
-        *([] if slow_roads is None else [change.slow_roads(slow_roads)]),
-    ]
-    if network_hash(network) == before:
-        _warn(["nothing changed, so the plans stand as they were"])
-    else:
-        network.estimates += [f"What-if: {sentence}." for sentence in done]
-        network.estimates.sort(key=standing_estimates(network.travel).__contains__)
-        for message in (*done, *rescore_plans(study)):
-            say(message)
-    _finish(study, {"command": "what-if", **step, "no_transfer": no_transfer}, output)
+    for message in apply_what_if(study, changes, slow_roads, transfer=not no_transfer):
+        say(message)
+    step = {"command": "what-if", **changes, "slow_roads": slow_roads, "no_transfer": no_transfer}
+    _finish(study, step, output)
 
 
 @app.command(epilog=_example("cot-data schema --output study.schema.json"))

@@ -79,7 +79,7 @@ def _far_from_company(network: Network, points: Floats, located: Flags) -> Flags
     usual = np.full(len(points), np.median(_km(points, np.median(points[located], axis=0))[located]))
     if (linked := located & ~alone).any():
         usual[~alone] = np.median(now[linked])
-    far: Flags = (now > 3 * usual) & (now > 3 * swapped) & (np.abs(points[:, 1]) <= 90)
+    far: Flags = (now > 3 * usual) & (now > np.where(alone, 1.5, 3) * swapped) & (np.abs(points[:, 1]) <= 90)
     return far
 
 

@@ -15,6 +15,7 @@ from cot_common.errors import InputError
 from cot_common.record import LARGEST_AMOUNT
 from cot_data.reading.context import Context
 from cot_data.reading.numbers import COMMA, POINT
+from cot_data.reading.system_text import legible
 from cot_data.reading.table_names import TABLES, option_for
 from cot_data.tables.units import Unit
 
@@ -56,8 +57,8 @@ class ReadingOptions:
 
     def given(self) -> dict[str, Any]:
         """For the study's record. Files go by name, so that the study does not depend on where they lie."""
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        files = {option_for(table)[2:].replace("-", "_") for table in TABLES}
+        values = {field.name: _recorded(getattr(self, field.name)) for field in fields(self)}
+        files = set(map(_field_for, TABLES))
         return {name: Path(value).name if name in files else value for name, value in values.items() if value}
 
 
@@ -113,14 +114,24 @@ class BuildOptions(ReadingOptions):
         return context
 
     def replaced_tables(self) -> dict[str, str]:
-        files = {table: getattr(self, option_for(table)[2:].replace("-", "_")) for table in TABLES}
+        files = {table: getattr(self, _field_for(table)) for table in TABLES}
         return {table: file for table, file in files.items() if file is not None}
+
+
+def _field_for(table: str) -> str:
+    return option_for(table).removeprefix("--").replace("-", "_")
+
+
+def _recorded(value: Any) -> Any:
+    if isinstance(value, list):
+        return [legible(text) for text in value]
+    return legible(value) if isinstance(value, str) else value
 
 
 def _assignments(option: str, texts: Iterable[str], form: str) -> dict[str, str]:
     pairs = {}
     for text in texts:
-        key, equals, value = text.partition("=")
+        key, equals, value = legible(text).partition("=")
         if not equals or not key.strip():
             raise InputError(f"{option} takes {form}, not {text!r}")
         pairs[key.strip()] = value.strip()

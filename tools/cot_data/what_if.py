@@ -1,20 +1,48 @@
-"""Changes to a network. Each returns a sentence that says what it did."""
+"""Changes to a network: centers, supply, demand and roads."""
 
 import math
+from collections.abc import Mapping
 
 from cot_common.errors import InputError
 from cot_common.names import in_words
 from cot_common.network import MOST_CENTER_PLACES, Center, Network
+from cot_common.provenance import network_hash
 from cot_common.record import LARGEST_AMOUNT
+from cot_common.study import Study
 from cot_common.travel import road_minutes
+from cot_data.build import standing_estimates
 from cot_data.reading.place_index import PlaceIndex
+from cot_data.rescore import rescore_plans
 from cot_data.tables.organs import organ_called, unknown_organ
 
 _MOST_ROAD_FACTOR = 100
 
 
+def apply_what_if(
+    study: Study, changes: Mapping[str, list[str]], slow_roads: float | None, transfer: bool
+) -> list[str]:
+    """Change the network and rescore the plans. Returns what to tell the user."""
+    network, before = study.network, network_hash(study.network)
+    change = WhatIf(network, transfer)
+    done = [
+        *map(change.open_center, changes.get("open", [])),
+        *change.close_centers(changes.get("close", [])),
+        *map(change.scale_supply, changes.get("scale_supply", [])),
+        *map(change.scale_demand, changes.get("scale_demand", [])),
+        *([] if slow_roads is None else [change.slow_roads(slow_roads)]),
+    ]
+    if network_hash(network) == before:
+        return ["warning: nothing changed, so the plans stand as they were"]
+    network.estimates += [f"What-if: {sentence}." for sentence in done]
+    network.estimates.sort(key=standing_estimates(network.travel).__contains__)
+    return [*done, *rescore_plans(study)]
+
+
 class WhatIf:
-    """With `transfer`, opening and closing centers moves patients and leaves the national lists as long."""
+    """Each change returns a sentence that says what it did.
+
+    With `transfer`, opening and closing centers moves patients, and the national lists stay as long.
+    """
 
     def __init__(self, network: Network, transfer: bool = True) -> None:
         self._network, self._transfer = network, transfer

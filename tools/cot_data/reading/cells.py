@@ -7,24 +7,8 @@ import unicodedata
 Cell = str | float
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad")) | {0xA0: " ", 0x202F: " "}
-_NOTHING = {
-    "",
-    "-",
-    "--",
-    "–",
-    "—",
-    ".",
-    "..",
-    "...",
-    "…",
-    "na",
-    "n/a",
-    "n.a.",
-    "#n/a",
-    "nan",
-    "null",
-    "none",
-}
+_NOTHING = re.compile(r"[-–—.…]*|#?n/?a|n\.a\.|nan|null|none", re.IGNORECASE)
+_FULL_WIDTH_NUMBER = re.compile(r"[\s０-９．，－％]+")
 
 _NEEDS_GUARD = re.compile(r"'*[=+\-@\t\r]|'+\d")
 _GUARDED = re.compile(r"'+[=+\-@\t\r\d]")
@@ -37,6 +21,8 @@ def text_of(cell: Cell) -> str:
         return str(int(cell)) if cell.is_integer() else repr(cell)
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell).translate(_INVISIBLE)
+        if _FULL_WIDTH_NUMBER.fullmatch(cell):
+            cell = unicodedata.normalize("NFKC", cell)
     cell = cell.strip()
     if cell.startswith("'") and _GUARDED.match(cell):
         return cell[1:]
@@ -52,4 +38,4 @@ def guarded(text: str) -> str:
 
 def is_missing(text: str) -> bool:
     """Blank, or one of the ways in which people and programs write "no value"."""
-    return text.lower() in _NOTHING
+    return bool(_NOTHING.fullmatch(text))

@@ -26,7 +26,8 @@ _ALPHABETS = {
 }
 _PUNCTUATION = "\xa0–—‘’“”„…•°€©§«»±·×†‡"
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
-_LEAST_FIT = 0.75
+_LEAST_FIT = 0.6
+_CLEAR_LEAD = 0.1
 _SAMPLE_BYTES = 2**20
 
 
@@ -80,7 +81,7 @@ def _code_page(data: bytes, source: str, context: Context) -> str:
         context.warn(f"{source} is not UTF-8 and was read as {pages[0]} ({example}); --encoding overrides")
         return pages[0]
     row = data.count(b"\n", 0, data.find(telling)) + 1
-    pages = pages or ["cp1252", "cp1254", "cp1250", "cp850", "mac_roman"]
+    pages = pages or _distinct(telling, ["cp1252", "cp1254", "cp1250", "cp1251", "cp932", "mac_roman"])
     readings = " or ".join(f"{quoted(telling.decode(page, 'replace'))} in {page}" for page in pages)
     raise InputError(
         f"{source}, row {row}: the file is not UTF-8, and may say {readings}; "
@@ -97,18 +98,23 @@ def _other_script(words: list[bytes]) -> list[str]:
         return []
     from charset_normalizer import from_bytes
 
-    best = from_bytes(b" ".join(words), cp_isolation=_OTHER_SCRIPTS).best()
-    return [best.encoding] if best else []
+    found = list(from_bytes(b" ".join(words), cp_isolation=_OTHER_SCRIPTS))
+    if found and found[0].coherence > max((other.coherence for other in found[1:]), default=0) + _CLEAR_LEAD:
+        return [found[0].encoding]
+    return [match.encoding for match in found[:4]]
 
 
 def _latin_pages(words: list[bytes]) -> list[str]:
     """The pages that fit best, one for each different reading."""
     high = bytes(byte for word in words for byte in word if byte > 127)
     fits = {page: _fit(high.decode(page, "replace"), alphabets) for page, alphabets in _ALPHABETS.items()}
+    return _distinct(high, [page for page, fit in fits.items() if fit >= max(*fits.values(), _LEAST_FIT)])
+
+
+def _distinct(data: bytes, pages: list[str]) -> list[str]:
     readings: dict[str, str] = {}
-    for page, fit in fits.items():
-        if fit >= max(*fits.values(), _LEAST_FIT):
-            readings.setdefault(high.decode(page, "replace"), page)
+    for page in pages:
+        readings.setdefault(data.decode(page, "replace"), page)
     return list(readings.values())
 
 

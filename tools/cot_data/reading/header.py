@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from cot_common.errors import InputError
 from cot_common.names import fold, in_words
@@ -11,6 +12,9 @@ from cot_data.reading.numbers import Quantity
 from cot_data.reading.sheet import Sheet
 
 _REMARK = re.compile(r"\s*[(\[].*[)\]]\W*$", re.DOTALL)
+_UNIT = re.compile(
+    r"[(\[].+[)\]]|[-–%°]|deg(rees)?|km|min(utes)?|h(ours)?|people|patients|count", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,7 @@ def known_headings(columns: Sequence[Column], context: Context) -> set[str]:
 
 
 def find_header(sheet: Sheet, columns: Sequence[Column], context: Context) -> Header:
-    """The first of the rows that have the most of the headings."""
+    """The first of the rows that have the most of the headings, with any row of units under it."""
     choices = {column.name: context.column_choice(sheet.table, column.name) for column in columns}
     rows = [
         (row, texts, _matches(texts, columns, choices, sheet.table, context)) for row, texts in sheet.head()
@@ -59,6 +63,13 @@ def find_header(sheet: Sheet, columns: Sequence[Column], context: Context) -> He
                 f"are all headed {quoted(headings[positions[0]])}; pick one, as in "
                 f"--column '{sheet.table}.{column.name}=#{positions[0] + 1}'"
             )
+    below, units = next(((number, texts) for number, texts, _ in rows if number > row), (0, []))
+    if any(units) and all(map(_UNIT.fullmatch, filter(None, units))):
+        pairs = zip_longest(headings, units[: len(headings)], fillvalue="")
+        row, headings = (
+            below,
+            [f"{text} ({unit.strip('()[]')})" if unit.strip("-–") else text for text, unit in pairs],
+        )
     return Header(row, headings, {name: positions[0] for name, positions in matches.items()})
 
 
@@ -118,19 +129,17 @@ def warn_of_doubts(header: Header, columns: Sequence[Column], sheet: Sheet, cont
             heading = header.headings[header.positions[column.name]]
             if column.quantity and fold(heading) not in column.headings and not choice:
                 context.warn(f"{sheet.label}: the column {quoted(heading)} was read as {column.name}")
-        elif spare and choice != "":
-            from rapidfuzz import fuzz
-
+        elif choice != "":
             for heading in spare:
-                scorer = fuzz.partial_ratio if min(len(fold(heading)), len(column.name)) > 5 else fuzz.ratio
-                if (
-                    max(
-                        scorer(fold(heading), column.headings[0]),
-                        *(fuzz.ratio(fold(heading), known) for known in column.headings),
-                    )
-                    >= 82
-                ):
+                if _resembles(fold(heading), column):
                     context.warn(
                         f"{sheet.label}: the column {quoted(heading)} was not read; if it is {column.name}, "
                         f"give --column {quoted(f'{sheet.table}.{column.name}={heading}')}"
                     )
+
+
+def _resembles(heading: str, column: Column) -> bool:
+    from rapidfuzz import fuzz
+
+    contains = any(len(known) > 4 and known in heading for known in column.headings)
+    return contains or any(fuzz.ratio(heading, known) >= 80 for known in column.headings)

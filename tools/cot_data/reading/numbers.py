@@ -16,10 +16,10 @@ _USUAL_MARK = {",": POINT, ";": COMMA}
 
 def _pattern(mark: str) -> re.Pattern[str]:
     group, decimal = f"[{_OTHER[mark]} '’\u2009]", re.escape(mark)
-    # The second form is India's: 12,34,567.
-    whole = rf"[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}(?!,)|\d+"
-    if mark == COMMA:
-        whole = rf"[1-9]\d{{0,2}}(?:{group}\d{{3}})+|\d+"
+    whole = rf"[1-9]\d{{0,2}}(?:{group}\d{{3}})+|\d+"
+    if mark == POINT:
+        # India writes 12,34,567.
+        whole += r"|[1-9]\d?(?:,\d\d)+,\d{3}"
     return re.compile(rf"[+-]?(?:(?:{whole})(?:{decimal}\d*)?|{decimal}\d+)(?:[eE][+-]?\d+)?")
 
 
@@ -89,7 +89,7 @@ class MarkEvidence:
     def __init__(self, cells: Iterable[Cell], quantity: Quantity) -> None:
         texts = [text_of(cell).strip("% ") for cell in dict.fromkeys(cells) if isinstance(cell, str)]
         self._quantity = quantity
-        self._plain = [text for text in texts if text.isdecimal()]
+        self._largest_plain = max((float(text) for text in texts if text.isdecimal()), default=0)
         self._votes = {POINT: 0, COMMA: 0}
         self.unclear: list[str] = []
         for text in texts:
@@ -110,27 +110,22 @@ class MarkEvidence:
         return max(self._votes, key=self._votes.__getitem__) if any(self._votes.values()) else None
 
     @property
-    def _as_thousands(self) -> str | None:
-        """The decimal mark if every unclear cell groups thousands, where the other cells allow that."""
+    def grouped(self) -> str | None:
+        """The decimal mark, if the unclear cells look like thousands among whole numbers below 1,000."""
         separators = {text[-4] for text in self.unclear}
-        if len(separators) != 1 or any(len(text.lstrip("0")) > 3 for text in self._plain):
+        if len(separators) != 1 or self._largest_plain >= 1000:
             return None
-        return _OTHER[separators.pop()]
-
-    @property
-    def implied(self) -> str | None:
-        """A format that writes 582 with no decimals would not pad 2.91 to 2.910."""
-        padded = self._plain and any(text.endswith("0") for text in self.unclear)
-        return self._as_thousands if padded or self._quantity.whole else None
+        large = self._quantity.counted or self._quantity.whole or self._largest_plain >= 300
+        return _OTHER[separators.pop()] if large else None
 
     def likely(self, delimiter: str | None) -> str | None:
-        """The delimiter's usual mark, where the look of the column agrees with it."""
+        """The reading that the look of the column and the custom of its delimiter agree on."""
         usual = _USUAL_MARK.get(delimiter or "")
-        if self._quantity.counted and self._as_thousands and usual in (None, self._as_thousands):
-            return self._as_thousands
-        if not self._plain and not self._quantity.counted and {text[-4] for text in self.unclear} == {usual}:
-            return usual
-        return None
+        # A format that writes 582 with no decimals would not pad 2.91 to 2.910.
+        padded = self._largest_plain and any(text.endswith("0") for text in self.unclear)
+        if self.grouped:
+            return self.grouped if padded or usual in (None, self.grouped) else None
+        return usual if {text[-4] for text in self.unclear} == {usual} else None
 
 
 def ambiguity(text: str) -> str:

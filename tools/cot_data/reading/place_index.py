@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from cot_common.errors import InputError
 from cot_common.names import fold, in_words
 from cot_data.reading.context import MOST_SHOWN_PER_FILE, Context, quoted
+from cot_data.reading.system_text import legible
 
 _WHOLE_NUMBER = re.compile(r"0*(\d+?)(?:[.,]0)?")
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")
@@ -62,8 +63,9 @@ class PlaceIndex:
         return candidates[0] if len(candidates) == 1 else None
 
     def require(self, text: str, option: str) -> str:
-        if (place := self.find(text.strip())) is None:
-            raise InputError(f"{option}: {self.complaint(text.strip())}")
+        text = legible(text).strip()
+        if (place := self.find(text)) is None:
+            raise InputError(f"{option}: {self.complaint(text)}")
         return place
 
     def candidates(self, text: str) -> list[str]:
@@ -95,7 +97,7 @@ class PlaceIndex:
     def suggestions(self, text: str) -> list[str]:
         if not any(letter.isalpha() for letter in text):
             return []
-        choices = [*self.names.values(), *self.ids]
+        choices = [*self.names.values(), *(place if not place.isdecimal() else "" for place in self.ids)]
         near = [self.ids[position % len(self.ids)] for position in near_misses(text, choices)]
         return list(dict.fromkeys(near))
 

@@ -10,11 +10,19 @@ from pathlib import Path
 
 from cot_common.errors import InputError
 from cot_common.study_io import read_file
-from cot_data.limits import HEADER_ROWS, MOST_FILE_BYTES, MOST_LINE_CHARACTERS
+from cot_data.limits import (
+    HEADER_ROWS,
+    MOST_FILE_BYTES,
+    MOST_LINE_CHARACTERS,
+    MOST_TABLE_BYTES,
+    MOST_TABLE_LINES,
+    MOST_TRAVEL_LINES,
+)
 from cot_data.reading import workbook
 from cot_data.reading.cells import Cell, text_of
 from cot_data.reading.context import Context
 from cot_data.reading.decoding import decode
+from cot_data.reading.system_text import legible
 
 Line = tuple[int, list[Cell]]
 
@@ -32,7 +40,7 @@ class Source:
 
     @property
     def label(self) -> str:
-        return self.path.name + (f"#{self.sheet}" if self.sheet else "")
+        return legible(self.path.name) + (f"#{self.sheet}" if self.sheet else "")
 
 
 @dataclass(frozen=True)
@@ -50,13 +58,18 @@ class Sheet:
 
 def load(source: Source, context: Context) -> str | Sheet:
     """A workbook's sheet, or the text of any other file. The content decides, not the extension."""
-    data = read_file(source.path, MOST_FILE_BYTES)
+    times = source.table in ("travel", "helicopter")
+    data = read_file(source.path, MOST_FILE_BYTES if times or source.sheet else MOST_TABLE_BYTES)
     if workbook.is_workbook(data):
-        name, rows = workbook.read_sheet(data, source.path.name, source.table, source.sheet)
-        return Sheet(source.table, f"{source.path.name}#{name}", lambda: iter(rows))
+        file = legible(source.path.name)
+        name, rows = workbook.read_sheet(data, file, source.table, source.sheet)
+        return Sheet(source.table, f"{file}#{name}", lambda: iter(rows))
     text = decode(data, source.label, context)
     if not text or text.isspace():
         raise InputError(f"{source.label} is empty")
+    most_lines = MOST_TRAVEL_LINES if times or text[:100].lstrip().startswith("{") else MOST_TABLE_LINES
+    if max(text.count("\n"), text.count("\r")) > most_lines:
+        raise InputError(f"{source.label} has more than the limit of {most_lines:,} lines")
     return text
 
 

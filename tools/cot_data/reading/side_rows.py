@@ -7,11 +7,11 @@ from cot_common.names import fold, in_words
 from cot_data.reading.context import Context, quoted
 from cot_data.reading.numbers import is_number
 
-_TOTALS = {"total", "totals", "grandtotal", "subtotal", "sum", "toplam", "geneltoplam", "gesamt", "summe"}
+_TOTALS = {"total", "totals", "grandtotal", "subtotal", "toplam", "geneltoplam", "gesamt", "summe"}
 _LABELLED = re.compile(
     r"(sources?|notes?|not|notlar|kaynak|dipnot|quelle|fuente|nota|footnotes?|nb)\s*\d*\s*:", re.IGNORECASE
 )
-_MARKED = re.compile(r"[#*†‡¹²³©]|//|\(?\w\)\s|\[\w\]\s")
+_MARKED = re.compile(r"[#*†‡¹²³©]|//|```|\(?\w\)\s|\[\w\]\s")
 
 
 def is_total(text: str) -> bool:
@@ -23,12 +23,14 @@ def is_aside(texts: Sequence[str]) -> bool:
     filled = [text for text in texts if text]
     if not filled or _LABELLED.match(filled[0]) or is_total(filled[0]):
         return True
+    if filled[0].isdecimal() and any(map(is_total, filled[1:2])):
+        return True
     if _MARKED.match(filled[0]):
         return len(filled) == 1 or (" " in filled[0] and sum(map(is_number, filled)) < 2)
     words = len(filled[0].split())
     if len(filled) == 1:
         return words >= 3 or ":" in filled[0]
-    return words >= 5 and not any(map(is_number, filled))
+    return words >= 5 and filled[-1].endswith(".") and not any(map(is_number, filled))
 
 
 def report_asides(asides: Sequence[tuple[int, Sequence[str]]], label: str, context: Context) -> None:

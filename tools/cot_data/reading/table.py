@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from cot_common.errors import InputError
-from cot_common.names import fold
+from cot_common.names import fold, in_words
 from cot_data.limits import MOST_TABLE_CELLS, MOST_TABLE_ROWS
 from cot_data.reading.cells import Cell, text_of
 from cot_data.reading.context import Context, quoted
 from cot_data.reading.header import Column, Header, find_header, known_headings, warn_of_doubts
-from cot_data.reading.numbers import POINT, MarkEvidence, ambiguity, value_of
+from cot_data.reading.numbers import POINT, MarkEvidence, ambiguity, is_number, value_of
 from cot_data.reading.place_index import PlaceIndex
 from cot_data.reading.sheet import Line, Sheet, Source, as_sheet, load
 from cot_data.reading.side_rows import is_aside, report_asides
@@ -59,7 +59,6 @@ class Table:
         self.header = header or find_header(sheet, columns, context)
         warn_of_doubts(self.header, columns, sheet, context)
         self._quantities = {c.name: c.quantity for c in columns if c.quantity and self.has(c.name)}
-        self._scales = {name: self._scale(name) for name in self._quantities}
         self._first_lines: dict[object, int] = {}
         self.rows: list[Row] = []
         for line, cells in data_lines(sheet, self.header, context, index):
@@ -69,6 +68,7 @@ class Table:
                 raise InputError(f"{self.label} has more than the limit of {MOST_TABLE_CELLS:,} cells")
             picked = {name: cells[at] for name, at in self.header.positions.items() if at < len(cells)}
             self.rows.append(Row(self, line, picked))
+        self._scales = {name: self._scale(name) for name in self._quantities}
         self._marks = self._decimal_marks()
 
     def has(self, column: str) -> bool:
@@ -90,9 +90,7 @@ class Table:
         heading = self.header.headings[self.header.positions[column]].lower()
         if self._quantities[column].fraction and _IN_PERCENT.search(heading):
             # A workbook shows 0.024 as 2.4%, so only a value above 1 proves that these are percentages.
-            cells = (cells for _, cells in data_lines(self.sheet, self.header, Context()))
-            at = self.header.positions[column]
-            stored = [row[at] for row in cells if at < len(row) and row[at] != ""]
+            stored = [cell for row in self.rows if (cell := row.cells.get(column, "")) != ""]
             return 1 if all(isinstance(cell, float) and cell <= 1 for cell in stored) else 0.01
         return 60 if column.endswith(("_min", "minutes")) and _IN_HOURS.search(heading) else 1
 
@@ -102,15 +100,18 @@ class Table:
             name: MarkEvidence((row.cells.get(name, "") for row in self.rows), quantity)
             for name, quantity in self._quantities.items()
         }
-        shown = {column.proven or column.implied for column in evidence.values()} - {None}
+        shown = {column.proven for column in evidence.values()} - {None}
         elsewhere = shown.pop() if len(shown) == 1 else None
         marks = {}
         for name, column in evidence.items():
-            mark = column.proven or self.context.decimal_mark or column.implied or elsewhere
+            mark = column.proven or self.context.decimal_mark
+            if mark is None and column.grouped in (None, elsewhere):
+                mark = elsewhere
             if mark is None and column.unclear:
                 example = column.unclear[0]
                 row = next(row for row in self.rows if row.text(name).strip("% ") == example)
-                mark = settle_mark(column, self.sheet, row.line, name, self.context)
+                subject = f"{name} of {row.text('name') or text_of(next(iter(row.cells.values())))}"
+                mark = settle_mark(column, self.sheet, row.line, subject, self.context)
             marks[name] = mark or POINT
         return marks
 
@@ -134,7 +135,8 @@ def data_lines(
 ) -> Iterator[Line]:
     """The rows under the header, less notes, totals and repeats of the header."""
     asides, width = [], len(header.headings)
-    positions = sorted(header.positions.values())
+    short, full = [], 0
+    positions = sorted(header.positions.values()) or [0]
     headings = [fold(header.headings[at]) for at in positions]
     for line, cells in sheet.lines():
         if line <= header.row:
@@ -155,7 +157,14 @@ def data_lines(
                 f"{len(cells)} cells under {width} headings, from {quoted(text_of(cells[0]))} on; "
                 f"a value that holds {sheet.delimiter!r} needs quotes around it",
             )
+        if len(cells) > positions[-1]:
+            full += 1
+        else:
+            short.append(line)
         yield line, cells
+    if short and len(short) * 4 < full:
+        rows = in_words([str(line) for line in short], 5)
+        context.warn(f"{sheet.label}: row {rows} has fewer cells than the others; have its values shifted?")
     report_asides(asides, sheet.label, context)
 
 
@@ -177,4 +186,25 @@ def open_sheet(
 def read_table(
     source: Source, columns: Sequence[Column], context: Context, index: PlaceIndex | None = None
 ) -> Table:
-    return Table(open_sheet(source, columns, context, index), columns, context, index)
+    table = Table(open_sheet(source, columns, context, index), columns, context, index)
+    if index and table.has("place") and not context.column_choice(source.table, "place"):
+        _refuse_running_numbers(table, index)
+    return table
+
+
+def _refuse_running_numbers(table: Table, index: PlaceIndex) -> None:
+    """A column headed `id` may number the rows, and 1, 2, 3 are places too."""
+    header, at = table.header, table.header.positions["place"]
+    if fold(header.headings[at]) not in ("id", "code"):
+        return
+    body = [texts for line, texts in table.sheet.head() if line > header.row]
+    taken = {position for name, position in header.positions.items() if name not in ("place", "name")}
+    for other in set(range(len(header.headings))) - taken - {at}:
+        pairs = [(texts[at], texts[other]) for texts in body if len(texts) > max(at, other)]
+        named = [(index.find(key), index.find(name)) for key, name in pairs if not is_number(name)]
+        if 2 * sum(name not in (None, key) for key, name in named) > len(body):
+            raise InputError(
+                f"{table.label}: the columns {quoted(header.headings[at])} and "
+                f"{quoted(header.headings[other])} name different places; "
+                f"pick one with --column '{table.sheet.table}.place=HEADING'"
+            )

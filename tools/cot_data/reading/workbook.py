@@ -58,10 +58,12 @@ def read_sheet(
 
 def _choose_sheet(data: bytes, label: str, table: str) -> str:
     names = sheet_names(data, label)
-    with _damage_reported(label):
-        choices = [name for name in names if table_called(name) == table] or [
-            name for name in names if _open(data, label).get_sheet_by_name(name).height
-        ]
+    choices = [name for name in names if table_called(name) == table]
+    if not choices:
+        # A table has two columns at least, which a page of prose has not.
+        with _damage_reported(label):
+            widths = {name: _open(data, label).get_sheet_by_name(name).width for name in names}
+        choices = [name for name in names if widths[name] > 1] or [name for name in names if widths[name]]
     if not choices:
         raise InputError(f"{label} is empty")
     if len(choices) > 1:

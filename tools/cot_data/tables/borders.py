@@ -2,15 +2,14 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
 
 from cot_common.errors import InputError
 from cot_common.names import fold, in_words
-from cot_data.limits import MOST_TABLE_ROWS
 from cot_data.reading.cells import text_of
 from cot_data.reading.context import Context, quoted
 from cot_data.reading.place_index import Matcher, PlaceIndex
 from cot_data.reading.sheet import Sheet, Source, load, text_lines
+from cot_data.reading.side_rows import is_aside
 from cot_data.reading.table import open_sheet
 from cot_data.tables.boundaries import parse_boundaries
 from cot_data.tables.pairs import ENDS, read_pairs
@@ -48,11 +47,11 @@ def _census_start(sheet: Sheet) -> int | None:
     for row, texts in sheet.head()[:5]:
         if [fold(text) for text in texts[1:4:2]] == ["countygeoid", "neighborgeoid"]:
             return row + 1
-        if len(texts) == 4 and texts[:2] == texts[2:] and _CENSUS_CODE.fullmatch(texts[1]):
+        if len(texts) >= 4 and texts[:2] == texts[2:4] and _CENSUS_CODE.fullmatch(texts[1]):
             return row
     head = [texts for _, texts in sheet.head()]
-    continued = any(len(texts) == 4 and texts[:2] == ["", ""] and texts[3].isdecimal() for texts in head)
-    return 1 if continued and len(head[0]) == 4 and _CENSUS_CODE.fullmatch(head[0][1]) else None
+    continued = any(len(texts) >= 4 and texts[:2] == ["", ""] and texts[3].isdecimal() for texts in head)
+    return 1 if continued and len(head[0]) >= 4 and _CENSUS_CODE.fullmatch(head[0][1]) else None
 
 
 def _census_pairs(sheet: Sheet, start: int, index: PlaceIndex, context: Context) -> list[Pair]:
@@ -61,9 +60,7 @@ def _census_pairs(sheet: Sheet, start: int, index: PlaceIndex, context: Context)
     listed: list[Pair] = []
     county = ""
     for row, cells in sheet.lines():
-        if len(listed) > MOST_TABLE_ROWS:
-            raise InputError(f"{sheet.label} has more than the limit of {MOST_TABLE_ROWS:,} rows")
-        if row < start:
+        if row < start or (len(cells) == 1 and is_aside([text_of(cells[0])])):
             continue
         name, code, neighbor_name, neighbor = [*map(text_of, cells), "", "", ""][:4]
         county = code or county
@@ -99,7 +96,7 @@ def _census_pairs(sheet: Sheet, start: int, index: PlaceIndex, context: Context)
 def _gal_pairs(text: str, label: str, index: PlaceIndex, context: Context) -> Iterator[Pair]:
     """A header, then for each place a line `id count` and a line of its neighbors."""
     split = ((row, line.split()) for row, line in enumerate(text_lines(text, label), 1))
-    lines = islice(((row, words) for row, words in split if words), MOST_TABLE_ROWS)
+    lines = ((row, words) for row, words in split if words)
     top, header = next(lines)
     declared = header[min(1, len(header) - 1)]
     if not declared.isdecimal():

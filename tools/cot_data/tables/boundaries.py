@@ -7,7 +7,7 @@ import numpy as np
 from cot_common.errors import InputError
 from cot_common.names import fold, in_words
 from cot_common.study_io import parse_json, read_file
-from cot_data.limits import MOST_GEOJSON_BYTES
+from cot_data.limits import MOST_TABLE_BYTES
 from cot_data.reading.cells import text_of
 from cot_data.reading.context import Context, quoted
 from cot_data.reading.decoding import decode
@@ -21,13 +21,11 @@ _RUNNING_NUMBERS = {"fid", "objectid", "ogcfid", "gid", "index", "cartodbid"}
 
 
 def read_boundaries(source: Source, index: PlaceIndex, context: Context) -> dict[str, Geometry]:
-    text = decode(read_file(source.path, MOST_GEOJSON_BYTES), source.label, context)
+    text = decode(read_file(source.path, MOST_TABLE_BYTES), source.label, context)
     return parse_boundaries(text, source.label, index, context)
 
 
 def parse_boundaries(text: str, label: str, index: PlaceIndex, context: Context) -> dict[str, Geometry]:
-    if len(text) > MOST_GEOJSON_BYTES:
-        raise InputError(f"{label} is larger than the limit of {MOST_GEOJSON_BYTES >> 20} MB")
     if not text.strip():
         raise InputError(f"{label} is empty")
     document = parse_json(text.encode(), label)

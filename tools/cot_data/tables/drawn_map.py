@@ -19,7 +19,7 @@ COLUMNS = [
         required=True,
     ),
     Column("region", "new_region region_name bölge zone current_region seat", required=True),
-    Column("name", "place_name il_adı"),
+    Column("label", "name place_name il_adı"),
     Column("helicopter", "helicopters"),
 ]
 _YES, _NO = {"yes", "y", "true", "1", "x", "evet"}, {"no", "n", "false", "0", "hayir"}
@@ -34,11 +34,14 @@ class DrawnMap:
 def read_map(source: Source, network: Network, context: Context) -> DrawnMap:
     index = PlaceIndex(network.place_names(), context.aliases)
     table = read_table(source, COLUMNS, context, index)
+    heading = table.header.headings[table.header.positions["region"]]
+    if fold(heading) != "region" and not context.column_choice("map", "region"):
+        context.warn(f"{table.label}: regions come from {quoted(heading)}; --column region=HEADING overrides")
     matcher, rows = Matcher(index, table.label, context), dict[str, Row]()
     for row in table.rows:
         place = matcher.place(row.text("place"), row.line)
-        if place and index.find(row.text("name")) not in (None, place):
-            row.fault(f"the row names both {index.title(place)} and {row.text('name')}")
+        if place and index.find(row.text("label")) not in (None, place):
+            row.fault(f"the row names both {index.title(place)} and {row.text('label')}")
         if place and table.is_first(place, row, index.title(place)):
             rows[place] = row
     matcher.finish()

@@ -10,6 +10,7 @@ from cot_data.limits import MOST_FILE_BYTES
 from cot_data.reading import workbook
 from cot_data.reading.context import Context
 from cot_data.reading.sheet import Source
+from cot_data.reading.system_text import legible
 from cot_data.reading.table_names import TABLES, option_for, table_called
 
 WORKBOOK_SUFFIXES = {".xls", ".xlsx", ".xlsm", ".ods"}
@@ -45,7 +46,7 @@ def named_source(table: str, text: str) -> Source:
     """FILE, or FILE#SHEET."""
     name, _, sheet = text.partition("#")
     if sheet and not Path(text).exists() and Path(name).exists():
-        return Source(table, Path(name), sheet)
+        return Source(table, Path(name), legible(sheet))
     return Source(table, Path(text))
 
 

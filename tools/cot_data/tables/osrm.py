@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from cot_common.errors import InputError
-from cot_common.names import counted
+from cot_common.names import counted, fold
 from cot_common.network import Place
 from cot_common.study_io import parse_json
 from cot_common.travel import EARTH_RADIUS_KM, Floats
@@ -22,7 +22,7 @@ def read_osrm(
     text: str, label: str, legs: Legs, places: Sequence[Place], centers: Sequence[int], context: Context
 ) -> None:
     response = parse_json(text.encode(), label)
-    if response.get("code", "Ok") != "Ok":
+    if fold(str(response.get("code", "Ok"))) != "ok":
         raise InputError(f"{label} is an error from OSRM: {response['code']} {response.get('message', '')}")
     key, legs.unit = ("durations", Unit.SECONDS) if "durations" in response else ("distances", Unit.METERS)
     table = response.get(key)

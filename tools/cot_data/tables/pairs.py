@@ -19,7 +19,7 @@ ENDS = [
 ]
 FLIGHT_COLUMNS = [
     *ENDS,
-    Column("minutes", "min flight_minutes duration_minutes duration time hours", quantity=AMOUNT),
+    Column("minutes", "min flight_minutes duration_minutes duration hours", quantity=AMOUNT),
 ]
 
 

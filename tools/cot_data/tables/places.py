@@ -12,8 +12,8 @@ from cot_data.tables.region_labels import unify_labels
 
 _DEGREES = Quantity(least=-360, most=360)
 COLUMNS = [
-    Column("id", "place_id code place_code geoid fips plaka il_kodu plaka_kodu il_plaka_no kod"),
-    Column("name", "place_name place il_adı province county district city il"),
+    Column("id", "place_id code place_code geoid fips plaka il_kodu plaka_kodu il_plaka_no kod place"),
+    Column("name", "place_name place district county ilçe il_adı province city il"),
     Column("lat", "latitude enlem", quantity=_DEGREES),
     Column("lon", "longitude lng long boylam", quantity=_DEGREES),
     Column("population", "pop inhabitants nüfus", quantity=PEOPLE),

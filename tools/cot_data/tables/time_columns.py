@@ -56,9 +56,17 @@ class TimeColumns:
 
     def _is_triangle(self) -> bool:
         """No pair has a time in both directions. Zeros that pad the other half are then not times."""
+        columns, count = self._legs.columns, len(self._index.ids)
+        # A triangle may leave out one column. With fewer, it is places by centers, and a blank is a gap.
+        if columns is not None and len(columns) < count - (len(self._legs.rows) < count or count > 2):
+            return False
         if ((self._there > 0) & (self._back > 0) & self._apart).any():
             return False
         there, back = (self._there == 0) & (self._back > 0), (self._back == 0) & (self._there > 0)
+        order = np.array([self._legs.rows.get(place) or place for place in range(count)])
+        sides = np.unique((order[:, None] < order[self._wanted])[there])
+        if 0 < there.sum() < 3 or len(sides) > 1:
+            return False
         self._there[there], self._back[back] = np.nan, np.nan
         return True
 

@@ -80,7 +80,7 @@ class TravelReader:
     def _values(self, legs: Legs, unit: Unit, sheet: Sheet) -> Floats:
         """A number for each leg: NaN if it has none, FAULTY once its fault is noted."""
         evidence = MarkEvidence(legs.cells, Quantity(most=longest_plausible(unit)))
-        mark = evidence.proven or self.context.decimal_mark or evidence.implied
+        mark = evidence.proven or self.context.decimal_mark
         if mark is None and evidence.unclear:
             leg = next(leg for leg, cell in enumerate(legs.cells) if text_of(cell) == evidence.unclear[0])
             mark = settle_mark(evidence, sheet, legs.lines[leg], self._trip(legs, leg), self.context)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from cot_common.errors import InputError
 from cot_common.names import in_words
-from cot_data.reading.cells import Cell, text_of
+from cot_data.reading.cells import text_of
 from cot_data.reading.context import Context, quoted
 from cot_data.reading.numbers import is_number
 from cot_data.reading.place_index import Matcher, PlaceIndex, naming_columns
@@ -28,7 +28,7 @@ def read_grid(sheet: Sheet, legs: Legs, index: PlaceIndex, context: Context) -> 
     columns = _destinations(top, headings, labels, body, matcher, sheet.label, index, context)
     legs.columns = set(columns.values())
     wanted = {position: place for position, place in columns.items() if legs.wanted[place]}
-    asides = []
+    asides, widths, full = [], {}, max(columns, default=0) + 1
     for line, cells in sheet.lines():
         if line <= top:
             continue
@@ -48,13 +48,14 @@ def read_grid(sheet: Sheet, legs: Legs, index: PlaceIndex, context: Context) -> 
         elif (first := legs.rows.setdefault(origin := index.numbers[found[0]], line)) != line:
             context.fault(sheet.label, line, f"{index.title(found[0])} is a duplicate of row {first}")
         else:
-            if _overflows(cells, len(headings), sheet):
-                context.fault(
-                    sheet.label, line, f"{index.title(found[0])} has more cells than there are headings"
-                )
+            widths[origin] = (
+                len(cells) if any(map(text_of, cells[len(headings) :])) else min(len(cells), full)
+            )
             for position, destination in (columns if legs.wanted[origin] else wanted).items():
                 if position < len(cells) and cells[position] != "":
                     legs.add(origin, destination, cells[position], line)
+    if sheet.delimiter:
+        _report_shifted_rows(widths, full, legs, sheet.label, index, context)
     report_asides(asides, sheet.label, context)
     matcher.finish()
 
@@ -120,5 +121,14 @@ def _repeats_header(texts: Sequence[str], columns: dict[int, int], index: PlaceI
     return 2 * same > len(columns)
 
 
-def _overflows(cells: Sequence[Cell], width: int, sheet: Sheet) -> bool:
-    return bool(sheet.delimiter) and any(map(text_of, cells[width:]))
+def _report_shifted_rows(
+    widths: dict[int, int], full: int, legs: Legs, label: str, index: PlaceIndex, context: Context
+) -> None:
+    """A cell too many or too few puts later times under the wrong place. A triangle's rows all differ."""
+    even = sum(width == full for width in widths.values()) > max(2, len(widths) / 2)
+    last = next(reversed(widths), None)
+    for origin, width in widths.items():
+        # The last row of a table may well end before its blank diagonal.
+        if width > full or (even and width < full - (origin == last)):
+            title = index.title(index.ids[origin])
+            context.fault(label, legs.rows[origin], f"{title} has {width} cells, where the header has {full}")
