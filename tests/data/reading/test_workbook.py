@@ -1,0 +1,118 @@
+import zipfile
+
+import openpyxl
+import pytest
+import xlwt
+from odf.opendocument import OpenDocumentSpreadsheet
+from odf.table import Table, TableCell, TableRow
+from odf.text import P
+
+from cot_data.build import build_study
+from cot_data.options import BuildOptions
+from cot_data.reading.context import Context
+from tests.data.folders import BORDERS, CENTERS, IDS, KM, MINUTES, NAMES, PLACES, grid
+
+
+def save_xlsx(path, sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+
+
+def save_xls(path, sheets):
+    book = xlwt.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name)
+        for number, row in enumerate(rows):
+            for column, cell in enumerate(row):
+                sheet.write(number, column, cell)
+    book.save(path)
+
+
+def save_ods(path, sheets, repeat=1):
+    book = OpenDocumentSpreadsheet()
+    for name, rows in sheets.items():
+        sheet = Table(name=name)
+        for row in rows:
+            line = TableRow(numberrowsrepeated=repeat)
+            for value in row:
+                kind = (
+                    {"valuetype": "string"}
+                    if isinstance(value, str)
+                    else {"valuetype": "float", "value": value}
+                )
+                cell = TableCell(numbercolumnsrepeated=repeat, **kind)
+                cell.addElement(P(text=str(value)))
+                line.addElement(cell)
+            sheet.addElement(line)
+        book.spreadsheet.addElement(sheet)
+    book.save(str(path))
+
+
+@pytest.mark.parametrize(("suffix", "save"), [("xlsx", save_xlsx), ("xls", save_xls), ("ods", save_ods)])
+def test_one_workbook_holds_every_table(folder, tmp_path, suffix, save):
+    without_zeros = [CENTERS[0], *([int(row[0]), *row[1:]] for row in CENTERS[1:])]
+    sheets = {
+        "Read me": [["Figures of 2023"]],
+        "Places": [["Provinces"], [], *PLACES],
+        "Centres": without_zeros,
+        "Road km": grid(),
+        "borders": [["a", "b"], *BORDERS],
+    }
+    save(tmp_path / f"tables.{suffix}", sheets)
+    for source in (tmp_path / f"tables.{suffix}", tmp_path):
+        study = build_study(source, BuildOptions(network_name="tables"), Context())
+        assert study == folder.study()
+
+
+def test_a_distance_chart_as_the_highways_directorate_lays_it_out(folder, tmp_path):
+    names = ["ADANA", "AĞRI", "ANKARA", "İSTANBUL", "KOCAELİ (İZMİT)"]
+    rows = [[place, name, *(km or "" for km in row)] for place, name, row in zip(IDS, names, KM, strict=True)]
+    save_xls(
+        tmp_path / "chart.xls", {"Sayfa1": [[], ["MESAFE CETVELİ"], ["İL PLAKA NO", "İL ADI", *names], *rows]}
+    )
+    assert folder.network(travel=str(tmp_path / "chart.xls")).travel.road.minutes == MINUTES
+
+
+def test_among_rival_sheets_the_user_picks(folder, tmp_path):
+    path = tmp_path / "km.xlsx"
+    save_xlsx(path, {"2010": grid([[2 * km for km in row] for row in KM]), "2020": grid(KM, NAMES, NAMES)})
+    assert "as in 'km.xlsx#2010'" in folder.faults(travel=str(path))
+    assert folder.network(travel=f"{path}#2020").travel.road.minutes == MINUTES
+
+
+def test_a_cell_merged_down_speaks_for_each_row(folder, tmp_path):
+    book = openpyxl.Workbook()
+    for row in CENTERS:
+        book.active.append(row)
+    book.active.merge_cells("A2:A3")
+    book.save(tmp_path / "c.xlsx")
+    assert folder.network(centers=str(tmp_path / "c.xlsx")).centers == folder.network().centers
+
+
+def test_a_tiny_file_that_would_fill_the_memory_is_refused(folder, tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["XFD1048576"] = "id", "stray"
+    book.save(tmp_path / "far.xlsx")
+    save_ods(tmp_path / "far.ods", {"places": [["id"]]}, repeat=16_000)
+    for name in ("far.xlsx", "far.ods"):
+        assert "past the limit of 25,000,000 cells" in folder.faults(places=str(tmp_path / name))
+
+
+def test_an_archive_that_unpacks_past_the_limit_is_refused(folder, tmp_path, monkeypatch):
+    monkeypatch.setattr("cot_data.reading.workbook.MOST_UNPACKED_BYTES", 2**20)
+    with zipfile.ZipFile(tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/sharedStrings.xml", b" " * 2**21)
+    assert "unpacks to more than the limit of 1 MB" in folder.faults(places=str(tmp_path / "big.xlsx"))
+
+
+@pytest.mark.parametrize(("suffix", "save"), [("xlsx", save_xlsx), ("xls", save_xls)])
+def test_a_workbook_cut_short(folder, tmp_path, suffix, save):
+    path = tmp_path / f"p.{suffix}"
+    save(path, {"places": PLACES})
+    path.write_bytes(path.read_bytes()[:1500])
+    assert "cannot be read as a workbook" in folder.faults(places=str(path))
