@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from cot_common.record import Amount, Fraction, Name, Record
 
@@ -80,6 +80,12 @@ class DonorKind(Record):
     name: Name
     organs: dict[Name, Annotated[int, Field(ge=1, le=10)]] = Field(min_length=1)
     weight: Amount = Field(description="How common the kind is, against the other kinds.")
+
+    @field_validator("organs")
+    @classmethod
+    def _in_one_order(cls, organs: dict[str, int]) -> dict[str, int]:
+        """JSON tools reorder keys, and that must change neither the network's hash nor a simulation."""
+        return dict(sorted(organs.items()))
 
 
 class Network(Record):

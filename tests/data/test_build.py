@@ -34,6 +34,11 @@ def test_the_samples_donors_add_up_to_the_counts_of_2011(turkey):
     assert [totals["living", organ] for organ in ("kidney", "liver")] == [2421, 623]
 
 
+def test_sorting_a_studys_keys_keeps_its_hash(turkey):
+    resorted = parse_study(json.dumps(json.loads(turkey), sort_keys=True).encode())
+    assert network_hash(resorted.network) == resorted.plans[0].network_hash
+
+
 def test_todays_map_is_scored_as_by_hand(folder):
     plan = folder.study().plans[0]
     expected = sum(

@@ -80,7 +80,7 @@ def _checked(geometry: Any) -> Geometry:
         raise ValueError("has coordinates that are not rings of points")
     if any((np.abs(ring[:, :2]) > (360, 90)).any() for polygon in rings for ring in polygon):
         raise ValueError("is not in degrees of longitude, then latitude; export it as WGS 84 (EPSG:4326)")
-    return geometry
+    return {"type": geometry["type"], "coordinates": geometry["coordinates"]}
 
 
 def _is_ring(ring: Any) -> bool:
