@@ -1,0 +1,134 @@
+"""With the center sets fixed, share out the free places: by inspection where that works, else by SCIP."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cot_common.borders import pieces
+from cot_solve.arrays import Flags, Floats, Numbers, overlaps, unpack
+from cot_solve.center_sets import CenterSets, connect
+from cot_solve.problem import Problem
+from cot_solve.progress import Progress
+
+# From here on SCIP is slow to find a contiguous map, and annealing pays for its start-up.
+_MANY_PLACES = 300
+# Rounds of cuts, times places, for the first try at an assignment.
+_EFFORT = 200_000
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """Arrays run over regions and all places. An anchor is allowed in its own region only."""
+
+    problem: Problem
+    hubs: Flags
+    allowed: Flags
+    scores: Floats
+    moved: Flags
+    least_supply: Floats
+    most_supply: float
+
+    @classmethod
+    def around(cls, problem: Problem, hubs: Flags, moved: Flags) -> "Assignment":
+        """A row of hubs, and of places that would count as moved, for each region."""
+        anchors = problem.anchors_of(hubs)
+        allowed = overlaps(hubs, ~problem.reach) == 0
+        allowed[:, problem.anchors] &= anchors
+        least = np.maximum(problem.least_supply, anchors @ problem.fair_supply) - problem.supply_slack
+        most = problem.most_supply + problem.supply_slack
+        return cls(problem, hubs, allowed, hubs @ problem.scores, moved, least, most)
+
+    @property
+    def roots(self) -> Numbers:
+        """An anchor of each region."""
+        places: Numbers = self.problem.hub_place[self.hubs.argmax(axis=1)]
+        return places
+
+    def accepts(self, region_of: Numbers) -> bool:
+        problem, regions = self.problem, np.arange(len(self.hubs))
+        inside = region_of == regions[:, None]
+        supply = inside @ problem.supply
+        if (inside & ~self.allowed).any() or (inside & self.moved).sum() > problem.most_moves:
+            return False
+        if (supply < self.least_supply).any() or (supply > self.most_supply).any():
+            return False
+        touching = problem.touching
+        return touching is None or all(
+            len(pieces(np.flatnonzero(row).tolist(), touching)) == 1 for row in inside
+        )
+
+    def offer(self, region_of: Numbers, progress: Progress) -> bool:
+        if accepted := self.accepts(region_of):
+            progress.offer(self.problem.layout(region_of, self.hubs.any(axis=0)))
+        return accepted
+
+    def relax(self) -> tuple[float, Floats, Floats]:
+        """A bound that leaves contiguity out, the least by which each choice lowers it, and its levies."""
+        problem = self.problem
+        net = np.where(self.allowed, self.scores, -np.inf)
+        levies, rebate = np.zeros(len(net)), 0.0
+        if problem.bounds_supply and len(net) > 1:
+            for _ in range(4):
+                before = levies.copy()
+                for region in range(len(net)):
+                    levies[region] = self._best_levy(
+                        net - np.outer(levies, problem.supply), net[region], region
+                    )
+                if np.array_equal(before, levies):
+                    break
+            net = net - np.outer(levies, problem.supply)
+            rebate = float(levies @ np.where(levies > 0, self.most_supply, self.least_supply))
+        best = net.max(axis=0)
+        return float(best.sum()) + rebate, best - net, levies
+
+    def _best_levy(self, net: Floats, own: Floats, region: int) -> float:
+        """The levy on one region's supply that gives the lowest bound, the others' being fixed."""
+        supply = self.problem.supply
+        net[region] = -np.inf
+        open_ = self.allowed[region] & (supply > 0)
+        rates = (own[open_] - net.max(axis=0)[open_]) / supply[open_]
+        order = np.argsort(-rates)
+        rates, loads = rates[order], supply[open_][order].cumsum()
+        load = supply[open_][order] @ (rates > 0)
+        target = min(max(load, self.least_supply[region]), self.most_supply)
+        if target == load or not len(rates):
+            return 0.0
+        return float(np.clip(rates[min(np.searchsorted(loads, target), len(rates) - 1)], -1e4, 1e4))
+
+    def narrowed(self, allowed: Flags) -> "Assignment | None":
+        """Without the places that can no longer be got to; None if that leaves no map."""
+        problem = self.problem
+        connected, eligible = connect(problem, allowed[:, problem.anchors], allowed[:, problem.free])
+        allowed = allowed.copy()
+        allowed[:, problem.free] = eligible
+        if (
+            not connected.all()
+            or not allowed.any(axis=0).all()
+            or (allowed @ problem.supply < self.least_supply).any()
+        ):
+            return None
+        return replace(self, allowed=allowed)
+
+
+def assign(problem: Problem, sets: CenterSets, progress: Progress, tries: int) -> float:
+    """Offer the best map of these sets. Returns a bound on those left open, which more `tries` narrow."""
+    whole = Assignment.around(problem, sets.hubs, problem.moved[sets.heir_of])
+    whole.allowed[:, problem.free] = unpack(sets.eligible, len(problem.free))
+    bound, losses, levies = whole.relax()
+    if bound > progress.cutoff:
+        whole.offer(losses.argmin(axis=0), progress)
+    if len(problem.supply) > _MANY_PLACES and not tries and bound > progress.cutoff and not progress.settled:
+        from cot_solve.generation.mapper import Mapper
+
+        Mapper(problem, progress).complete(whole, losses.argmin(axis=0), levies)
+    if bound <= progress.cutoff or progress.settled:
+        return bound
+    if narrow := whole.narrowed(losses < bound - progress.cutoff):
+        from cot_solve.assignment_mip import solve_assignment
+
+        return min(
+            bound,
+            solve_assignment(narrow, progress, (_EFFORT // len(problem.supply) + 1) * 4 ** min(tries, 8)),
+        )
+    return -math.inf

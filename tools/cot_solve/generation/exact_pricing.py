@@ -1,0 +1,150 @@
+"""Find every center set of one size whose value passes a threshold, by branch and bound."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cot_solve.arrays import Flags, Floats, Numbers
+from cot_solve.generation.chords import Chords, Node, bound_sets, new_chords
+from cot_solve.generation.jit import compiled_lean
+from cot_solve.generation.pricing import Pricing, add_hub, broken_rules, set_value
+
+
+class Dive(NamedTuple):
+    """A depth-first search that can be paused: a stack of nodes, and the sets found so far."""
+
+    stack: Node
+    counters: Numbers  # nodes on the stack, sets found, nodes visited
+    found: Flags
+    values: Floats
+    possible: Flags
+    net: Floats
+
+
+def new_dive(pricing: Pricing, size: int, most_found: int) -> tuple[Dive, Chords]:
+    hubs, items = pricing.scores.shape
+    depth = size + 2
+    stack = Node(
+        chosen=np.zeros((depth, hubs), dtype=bool),
+        open_=np.tile(pricing.compatible.diagonal(), (depth, 1)),
+        totals=np.zeros((depth, items)),
+        blocked=np.zeros((depth, items), dtype=np.intp),
+        slopes=np.full((depth, items + 1), 0.5, dtype=np.float32),
+        mix=np.full((depth, hubs), size / hubs),
+    )
+    found = np.zeros((most_found, hubs), dtype=bool)
+    dive = Dive(
+        stack, np.array([1, 0, 0]), found, np.zeros(most_found), np.zeros(hubs, dtype=bool), np.zeros(items)
+    )
+    return dive, new_chords(hubs, items)
+
+
+@compiled_lean
+def advance(
+    pricing: Pricing, dive: Dive, chords: Chords, size: int, threshold: float, margin: float, steps: int
+) -> None:
+    """Go on for `steps` nodes, or until the stack is empty or `found` is full."""
+    counters = dive.counters
+    for _ in range(steps):
+        if counters[0] == 0 or counters[1] == len(dive.found):
+            return
+        counters[2] += 1
+        node = _node(dive.stack, counters[0] - 1)
+        wanted, left = size, 0
+        for hub in range(len(node.chosen)):
+            wanted -= node.chosen[hub]
+            left += node.open_[hub]
+            dive.possible[hub] = node.chosen[hub] | node.open_[hub]
+        if (
+            wanted < 0
+            or left < wanted
+            or broken_rules(pricing, node.chosen, dive.possible if wanted else node.chosen)
+        ):
+            counters[0] -= 1
+        elif wanted == 0:
+            _record(pricing, dive, node, threshold)
+            counters[0] -= 1
+        elif wanted == left:
+            for hub in range(len(node.chosen)):
+                if node.open_[hub]:
+                    _take(pricing, node, hub)
+        else:
+            room = bound_sets(pricing, node, chords, wanted, left, threshold - margin) - (threshold - margin)
+            settled = -1 if room <= 0 else _settle(pricing, node, chords, left, room)
+            if settled < 0:
+                counters[0] -= 1
+            elif settled <= left // 10:
+                _branch(pricing, dive, chords, left)
+
+
+@compiled_lean
+def _node(stack: Node, depth: int) -> Node:
+    return Node(
+        stack.chosen[depth],
+        stack.open_[depth],
+        stack.totals[depth],
+        stack.blocked[depth],
+        stack.slopes[depth],
+        stack.mix[depth],
+    )
+
+
+@compiled_lean
+def _record(pricing: Pricing, dive: Dive, node: Node, threshold: float) -> None:
+    value = set_value(pricing, node.chosen, node.totals, node.blocked, dive.net)
+    if value > threshold:
+        _copy(node.chosen, dive.found[dive.counters[1]])
+        dive.values[dive.counters[1]] = value
+        dive.counters[1] += 1
+
+
+@compiled_lean
+def _settle(pricing: Pricing, node: Node, chords: Chords, left: int, room: float) -> int:
+    """Decide the hubs for which the other way would cost all the room. −1 if those to be taken clash."""
+    first, settled = len(node.totals) - len(node.mix), 0
+    for column in range(left):
+        hub = chords.items[column] - first
+        if chords.edge[column] >= room:
+            if not node.open_[hub]:
+                return -1
+            _take(pricing, node, hub)
+            settled += 1
+        elif chords.edge[column] <= -room:
+            node.open_[hub] = False
+            settled += 1
+    return settled
+
+
+@compiled_lean
+def _branch(pricing: Pricing, dive: Dive, chords: Chords, left: int) -> None:
+    """The node goes on without the least likely hub, under a new node that takes it and should soon fail."""
+    node, child = _node(dive.stack, dive.counters[0] - 1), _node(dive.stack, dive.counters[0])
+    first, pick = len(node.totals) - len(node.mix), -1
+    for column in range(left):
+        if node.open_[chords.items[column] - first] and (pick < 0 or chords.edge[column] < chords.edge[pick]):
+            pick = column
+    if pick >= 0:
+        hub = chords.items[pick] - first
+        node.open_[hub] = False
+        _copy(node.chosen, child.chosen)
+        _copy(node.open_, child.open_)
+        _copy(node.totals, child.totals)
+        _copy(node.blocked, child.blocked)
+        _copy(node.slopes, child.slopes)
+        _copy(node.mix, child.mix)
+        _take(pricing, child, hub)
+        dive.counters[0] += 1
+
+
+@compiled_lean
+def _take(pricing: Pricing, node: Node, hub: int) -> None:
+    for other in range(len(node.open_)):
+        node.open_[other] &= pricing.compatible[hub, other]
+    node.chosen[hub], node.open_[hub] = True, False
+    add_hub(pricing, hub, 1, node.totals, node.blocked)
+
+
+@compiled_lean
+def _copy(source: np.ndarray, target: np.ndarray) -> None:
+    for k in range(len(source)):
+        target[k] = source[k]

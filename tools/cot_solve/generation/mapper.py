@@ -1,0 +1,83 @@
+"""Turn first guesses into valid maps: anneal without contiguity, join up, anneal along the borders."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cot_solve.arrays import Floats, Numbers
+from cot_solve.assignment import Assignment
+from cot_solve.generation.cooling import FINE, ROUGH, TIDY, Schedule, Sketch, cool
+from cot_solve.generation.draft import terrain_of
+from cot_solve.generation.joining import join
+from cot_solve.generation.threads import in_parallel
+from cot_solve.problem import Problem
+from cot_solve.progress import Progress
+
+_FINISHED_A_BATCH = 2
+
+
+class Mapper:
+    def __init__(self, problem: Problem, progress: Progress) -> None:
+        self.problem, self.progress = problem, progress
+        self.terrain = terrain_of(problem, problem.touching or [[] for _ in problem.supply])
+        self.random = np.random.default_rng(0)
+        self.best: Sketch | None = None
+
+    def attempt(self, starts: list[Sketch]) -> None:
+        """Work all the starts roughly, and finish the best few."""
+        left_out = np.delete(self.problem.free, self.problem.priced)
+        starts = [replace(start, region_of=start.region_of.copy()) for start in starts]
+        for start in starts:
+            start.region_of[left_out] = -1
+        rough = sorted(self._cool(starts, ROUGH), key=lambda sketch: -sketch.score)
+        self.finish(rough[:_FINISHED_A_BATCH])
+
+    def complete(self, assignment: Assignment, region_of: Numbers, levies: Floats) -> None:
+        """Start from the best assignment that leaves contiguity out."""
+        problem = self.problem
+        hubs = np.flatnonzero(assignment.hubs.any(axis=0))
+        idle = problem.free[problem.supply[problem.free] == 0]
+        sided = np.maximum(0, np.column_stack([levies, -levies]))
+        sketch = Sketch(region_of.copy(), hubs[np.argsort(problem.hub_anchor[hubs])], assignment.moved, sided)
+        sketch.region_of[idle] = -1
+        self.finish([sketch])
+
+    def finish(self, sketches: list[Sketch]) -> None:
+        if self.problem.touching is None:
+            self._offer(
+                self._cool([self._filled(sketch) for sketch in sketches], replace(FINE, across_borders=False))
+            )
+            return
+        joined = (
+            join(self.terrain, self.problem.touching, sketch, self.progress.deadline) for sketch in sketches
+        )
+        self.refine([sketch for sketch in joined if sketch])
+
+    def refine(self, contiguous: list[Sketch]) -> None:
+        fine = [sketch for sketch in self._cool(contiguous, FINE) if sketch.score > self.progress.cutoff]
+        self._offer(self._cool(fine, TIDY) if not self.problem.supply.all() else fine)
+
+    def _filled(self, sketch: Sketch) -> Sketch:
+        """Each place that was left out goes where it misses the fewest hubs, and then to the nearest center."""
+        problem = self.problem
+        members = sketch.region_of[problem.anchors] == np.arange(len(sketch.moved))[:, None]
+        centers = members[:, : len(problem.trips.centers), None]
+        nearest = np.where(centers, problem.trips.minutes[0].T, np.inf).min(axis=1)
+        home = (nearest + 1e10 * (members @ self.terrain.misses[sketch.hub_of])).argmin(axis=0)
+        return replace(sketch, region_of=np.where(sketch.region_of < 0, home, sketch.region_of))
+
+    def _cool(self, sketches: list[Sketch], schedule: Schedule) -> list[Sketch]:
+        seeded = [(sketch, int(self.random.integers(2**31))) for sketch in sketches]
+        return in_parallel(
+            lambda task: cool(self.terrain, task[0], schedule, task[1], self.progress.deadline), seeded
+        )
+
+    def _offer(self, sketches: list[Sketch]) -> None:
+        """Annealing's running sums are not trusted: each map is checked afresh."""
+        for sketch in sketches:
+            if sketch.score > self.progress.cutoff:
+                used, region_of = np.unique(sketch.region_of, return_inverse=True)
+                hubs = np.zeros((len(used), self.problem.hub_count), dtype=bool)
+                hubs[region_of[self.problem.anchors], sketch.hub_of] = True
+                if Assignment.around(self.problem, hubs, sketch.moved[used]).offer(region_of, self.progress):
+                    self.best = sketch

@@ -1,0 +1,157 @@
+"""The search for the most valuable center set at given prices, as flat arrays for compiled code."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cot_solve.arrays import Flags, Floats, Numbers
+from cot_solve.generation.jit import compiled_lean
+from cot_solve.prices import Market
+
+
+class Pricing(NamedTuple):
+    """*Items* are the priced places, then the hubs' own places. Two-way arrays run over hubs and items."""
+
+    scores: Floats
+    reach: Flags
+    costs: Floats
+    supply: Floats
+    fair_supply: Floats
+    least_supply: float
+    most_supply: float
+    bounds_supply: bool
+    fixed_cost: float
+    compatible: Flags
+    hub_anchor: Numbers
+    most_helicopters: int
+    needs: Flags
+    together: Flags
+    moved: Flags
+    most_moves: int
+
+
+def pricing_for(market: Market, prices: Floats, heir: int) -> Pricing:
+    problem = market.problem
+    items = np.concatenate([problem.free[problem.priced], problem.hub_place])
+    hub_costs = market.hub_prices(prices) + prices[market.move] * problem.moved[heir, problem.hub_place]
+    reach = np.ascontiguousarray(problem.reach[:, items])
+    compatible = problem.compatible | np.diag(problem.hub_usable)
+    return Pricing(
+        scores=np.ascontiguousarray(problem.scores[:, items]),
+        reach=reach,
+        costs=np.concatenate([market.place_prices(prices)[heir], hub_costs]),
+        supply=problem.supply[items],
+        fair_supply=problem.fair_supply[problem.hub_anchor],
+        least_supply=problem.least_supply - problem.supply_slack,
+        most_supply=problem.most_supply + problem.supply_slack,
+        bounds_supply=bool(problem.bounds_supply),
+        fixed_cost=float(market.heir_prices(prices)[heir]),
+        compatible=compatible,
+        hub_anchor=problem.hub_anchor,
+        most_helicopters=problem.helicopters.most,
+        needs=np.ascontiguousarray(problem.needs),
+        together=np.ascontiguousarray(problem.together),
+        moved=problem.moved[heir, problem.anchors],
+        most_moves=problem.most_moves if problem.earlier_count else len(problem.supply),
+    )
+
+
+@compiled_lean
+def broken_rules(pricing: Pricing, chosen: Flags, possible: Flags) -> int:
+    """How far every set between `chosen` and `possible` is from the rules on anchors; 0 if one may keep them."""
+    anchors = len(pricing.moved)
+    flying = moves = broken = 0
+    for hub in range(anchors, len(chosen)):
+        flying += chosen[hub]
+    if pricing.most_moves < anchors:
+        for anchor in range(anchors):
+            moves += (
+                _holds(chosen, anchor, anchors)
+                if pricing.moved[anchor]
+                else not _holds(possible, anchor, anchors)
+            )
+    for need in range(len(pricing.needs)):
+        met = False
+        for anchor in range(anchors):
+            if pricing.needs[need, anchor] and _holds(possible, anchor, anchors):
+                met = True
+                break
+        broken += not met
+    for group in range(len(pricing.together)):
+        started = lost = False
+        for anchor in range(anchors):
+            if pricing.together[group, anchor]:
+                started |= _holds(chosen, anchor, anchors)
+                lost |= not _holds(possible, anchor, anchors)
+        broken += started and lost
+    return broken + max(0, flying - pricing.most_helicopters) + max(0, moves - pricing.most_moves)
+
+
+@compiled_lean
+def _holds(hubs: Flags, anchor: int, anchors: int) -> bool:
+    return bool(hubs[anchor] or (anchors + anchor < len(hubs) and hubs[anchors + anchor]))
+
+
+@compiled_lean
+def set_value(pricing: Pricing, chosen: Flags, totals: Floats, blocked: Numbers, net: Floats) -> float:
+    """A set's value with its best places, or −inf if it cannot meet the shares.
+
+    `totals` and `blocked` give, by item, its score from the set and how many of the set it cannot reach.
+    """
+    places = len(pricing.costs) - len(chosen)
+    value, own, fair = -pricing.fixed_cost, 0.0, 0.0
+    for hub in range(len(chosen)):
+        if chosen[hub]:
+            value += totals[places + hub] - pricing.costs[places + hub]
+            own += pricing.supply[places + hub]
+            fair += pricing.fair_supply[hub]
+    offered = 0.0
+    for place in range(places):
+        net[place] = -1e30 if blocked[place] else totals[place] - pricing.costs[place]
+        offered += 0.0 if blocked[place] else pricing.supply[place]
+    least, most = max(pricing.least_supply, fair) - own, pricing.most_supply - own
+    if most < max(least, 0.0) or offered < least:
+        return -np.inf
+    return value + _knapsack(net[:places], pricing.supply[:places], least, most)
+
+
+@compiled_lean
+def _knapsack(net: Floats, supply: Floats, least: float, most: float) -> float:
+    """The best fractional choice of places, from above: its dual is minimized by crossing tangents."""
+    gain, load = _taken(net, supply, 0.0)
+    if least <= load <= most:
+        return gain
+    target = most if load > most else least
+    far_gain, far_load = _taken(net, supply, 1e12 if load > most else -1e12)
+    value = gain
+    for _ in range(40):
+        if load == far_load:
+            break
+        levy = (gain - far_gain) / (load - far_load)
+        new_gain, new_load = _taken(net, supply, levy)
+        value = new_gain + levy * (target - new_load)
+        if value <= gain + levy * (target - load) + 1e-9 * abs(value):
+            break
+        if (new_load > target) == (load > target):
+            gain, load = new_gain, new_load
+        else:
+            far_gain, far_load = new_gain, new_load
+    return value
+
+
+@compiled_lean
+def _taken(net: Floats, supply: Floats, levy: float) -> tuple[float, float]:
+    gain = load = 0.0
+    for place in range(len(net)):
+        taken = net[place] > levy * supply[place]
+        gain += net[place] if taken else 0.0
+        load += supply[place] if taken else 0.0
+    return gain, load
+
+
+@compiled_lean
+def add_hub(pricing: Pricing, hub: int, sign: int, totals: Floats, blocked: Numbers) -> None:
+    scores, reach = pricing.scores[hub], pricing.reach[hub]
+    for item in range(len(totals)):
+        totals[item] += sign * scores[item]
+        blocked[item] += 0 if reach[item] else sign

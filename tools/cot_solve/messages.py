@@ -1,0 +1,59 @@
+"""What cot-solve says on stderr. Progress and summaries are for a terminal; cautions are for everyone."""
+
+import math
+
+from cot_common.clock import seconds_since_start
+from cot_common.names import counted
+from cot_common.output import say, stderr_is_terminal, write_stderr
+from cot_common.plan import Plan
+from cot_solve.answer import Answer, relative_gap
+
+_QUIET_SECONDS = 1
+
+
+def show_search(answer: Answer) -> None:
+    best, bound = answer.progress.best, answer.progress.bound
+    if answer.reasons:
+        _show("no plan exists; looking for what would help")
+    elif best is None:
+        _show("no plan yet" + (f", bound {bound:,.1f}" if 0 <= bound < math.inf else ""))
+    else:
+        bound = max(bound, best.objective)
+        gap = _percent(relative_gap(best.objective, bound))
+        _show(
+            f"{counted(best.region_count, 'region')}, best {best.objective:,.1f}, bound {bound:,.1f}, gap {gap}"
+        )
+
+
+def show_count(finished: int, total: int) -> None:
+    _show(f"{finished} of {total} plans")
+
+
+def _show(text: str) -> None:
+    if stderr_is_terminal() and (seconds := seconds_since_start()) > _QUIET_SECONDS:
+        write_stderr(f"\rcot-solve: {seconds:.0f} s, {text}\x1b[K")
+
+
+def clear_progress() -> None:
+    if stderr_is_terminal():
+        write_stderr("\r\x1b[K")
+
+
+def describe(plan: Plan) -> str:
+    if plan.status == "infeasible":
+        return f"{plan.name}: proven infeasible"
+    if plan.status == "unknown":
+        return f"{plan.name}: no plan found, and none ruled out"
+    proof = f"not proven optimal, gap {_percent(plan.gap)}" if plan.status == "feasible" else plan.status
+    return f"{plan.name}: {counted(len(plan.regions), 'region')}, objective {plan.objective:,.2f}, {proof}"
+
+
+def announce(plan: Plan) -> None:
+    if plan.status not in ("optimal", "given") or stderr_is_terminal():
+        say(describe(plan))
+    for sentence in (*plan.reasons, *plan.notes):
+        say(f"  {sentence}")
+
+
+def _percent(gap: float | None) -> str:
+    return "unknown" if gap is None else f"{math.ceil(gap * 1e4) / 100:.2f}%"

@@ -1,0 +1,69 @@
+"""What a search knows so far, and when it must stop."""
+
+import math
+import time
+from dataclasses import dataclass, field
+
+from cot_solve.problem import Layout
+
+# A map counts as better only if it gains more than this part of the objective.
+OPTIMALITY_TOLERANCE = 1e-8
+
+
+class OutOfTimeError(Exception):
+    """The deadline has passed, or the user has interrupted."""
+
+
+class Deadline:
+    def __init__(self, seconds: float | None = None, within: "Deadline | None" = None) -> None:
+        self._ends = math.inf if seconds is None else time.monotonic() + seconds
+        self._within = within
+
+    def seconds_left(self) -> float:
+        left = self._ends - time.monotonic()
+        return left if self._within is None else min(left, self._within.seconds_left())
+
+    def part(self, share: float) -> "Deadline":
+        """A deadline after this share of the time that is left."""
+        return Deadline(self.seconds_left() * share, self)
+
+    def expire(self) -> None:
+        self._ends = -math.inf
+
+    def check(self) -> None:
+        if self.seconds_left() <= 0:
+            raise OutOfTimeError
+
+
+@dataclass
+class Progress:
+    """Valid at every moment, so another thread can turn it into a plan."""
+
+    deadline: Deadline = field(default_factory=Deadline)
+    first_is_enough: bool = False
+    best: Layout | None = None
+    bound: float = math.inf
+
+    @property
+    def cutoff(self) -> float:
+        """What can score no more than this is of no interest. No map scores below zero."""
+        if self.best is None:
+            return -1e-3
+        return self.best.objective + OPTIMALITY_TOLERANCE * max(1.0, self.best.objective)
+
+    @property
+    def proven(self) -> bool:
+        """The best map is optimal or, if there is none, none exists."""
+        return self.bound <= self.cutoff
+
+    @property
+    def settled(self) -> bool:
+        return self.proven or (self.first_is_enough and self.best is not None)
+
+    def offer(self, layout: Layout) -> None:
+        if layout.objective > self.cutoff:
+            self.best = layout
+
+    def tighten(self, bound: float) -> None:
+        """`bound` must hold for every map better than the best one."""
+        self.bound = min(self.bound, max(bound, self.best.objective) if self.best else bound)
