@@ -1,6 +1,6 @@
 from cot_common.plan import Plan
 from cot_common.study_io import dump_study, parse_study
-from tests.report.studies import as_json, rows, solved, two_plans, warnings_of
+from tests.report.studies import as_json, rows, simulate, solved, two_plans, warnings_of
 from tests.support import cot, given_plan, study_of, valley
 
 
@@ -40,8 +40,8 @@ def test_none_found_in_time_is_not_called_infeasible():
     )
     study = study_of(valley(), late, never)
     assert as_json(study)["findings"] == [
-        "It is proven that no plan exists for never.",
-        "No plan was found in time for late.",
+        "It is proven that no map can keep the rules set for the plan named never.",
+        "No map was found in time under the rules set for the plan named late.",
     ]
     assert warnings_of(study, "reason") == [("never", "Too far.")]
 
@@ -106,3 +106,19 @@ def test_findings_give_the_case_for_and_against():
 def test_a_what_if_is_the_first_thing_said():
     changed = cot("cot-data", "what-if", "--slow-roads", "1.25", stdin=dump_study(two_plans())).stdout
     assert "1.25 times as long" in as_json(parse_study(changed))["findings"][0]
+
+
+def test_more_flow_with_fewer_organs_kept_is_called_out():
+    network = valley()
+    current, one = given_plan(network, "current", "ab", "cde"), solved(network, "one", "abcde")
+    for difference, called_out in ((-5, True), (-0.1, False), (5, False)):
+        simulate(network, one, {"in_region_percent": (90, 1)}, {"in_region_percent": (difference, 0.3)})
+        second = as_json(study_of(network, current, one))["findings"][1]
+        assert second.startswith("The simulation does not bear this out") == called_out
+
+
+def test_an_unproven_minimum_is_not_put_as_a_gap_of_zero():
+    network = valley()
+    plan = solved(network, "few", "ab", "cde", status="feasible", minimize="regions")
+    plan.gap = 0.0
+    assert warnings_of(study_of(network, plan), "unproven")[0][1].endswith("fewer regions may do.")

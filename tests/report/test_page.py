@@ -66,7 +66,7 @@ def test_findings_come_first_then_maps_charts_and_tables(opened):
         ]
         assert tops == sorted(tops)
         assert "6.4% less flow" in page.inner_text("#findings")
-        assert page.locator("#trade-off .plan").count() == 2
+        assert page.locator("#trade-off .plan").count() == 2 * 2
         titles = page.locator("#simulation .interval title").all_text_contents()
         assert {
             "current: 90.00 ± 0.40",

@@ -2,6 +2,7 @@ import pytest
 
 from cot_common.plan import Plan
 from cot_common.settings import Settings
+from cot_common.simulation import Policy
 from cot_common.travel import road_minutes
 from cot_report.tables.table import Interval, show_interval, show_number
 from tests.report.studies import as_json, rows, solved, two_plans
@@ -51,7 +52,7 @@ def test_a_kept_map_is_never_shown_as_optimal():
 
 def test_another_policy_is_not_scored_as_a_map():
     study = two_plans()
-    study.plans[1].allocation_policy = {"kind": "national"}
+    study.plans[1].allocation_policy = Policy(kind="national")
     row = rows(study, "plans")[1]
     assert (row["status"], row["flow"], row["in_region_percent"]["mean"]) == ("policy", None, 93)
     assert {row["plan"] for row in rows(study, "regions")} == {"current"}

@@ -47,10 +47,7 @@ def _proof_cautions(comparison: Comparison, plan: Plan) -> Iterator[Caution]:
         yield Caution("unverified", plan.name, f"{in_words(doubts, most=4)}.{rescored}{advice}")
     elif plan.status == "feasible":
         what = "the placing of its helicopters is not" if is_given(plan) else "not"
-        room = "no bound is known"
-        if plan.gap is not None:
-            room = f"under the same rules, a plan may score up to {plan.gap:.2%} more"
-        yield Caution("unproven", plan.name, f"{what} proven optimal; {room}.")
+        yield Caution("unproven", plan.name, f"{what} proven optimal; {_room_left(plan)}.")
     elif plan.status == "unknown":
         yield Caution(
             "unproven", plan.name, "no plan was found in time, which does not prove that none exists."
@@ -60,6 +57,14 @@ def _proof_cautions(comparison: Comparison, plan: Plan) -> Iterator[Caution]:
     elif plan.status == "optimal" and is_given(plan) and plan.helicopters:
         yield Caution("kept", plan.name, "the map is given; only the placing of its helicopters is optimal.")
     yield from (Caution("reason", plan.name, reason) for reason in plan.reasons)
+
+
+def _room_left(plan: Plan) -> str:
+    if plan.gap == 0 and plan.settings.minimize:
+        return f"no plan scores more as it stands, but fewer {plan.settings.minimize} may do"
+    if plan.gap is None:
+        return "no bound is known"
+    return f"under the same rules, a plan may score up to {max(plan.gap, 0.0001):.2%} more"
 
 
 def _map_cautions(comparison: Comparison, plan: Plan) -> Iterator[Caution]:

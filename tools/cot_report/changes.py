@@ -98,7 +98,7 @@ def _question(plan: Plan) -> dict[str, Any]:
     asked = plan.settings.model_dump(
         exclude={"regions", "max_minutes", "helicopters", "one_limit", "minimize"}
     )
-    return asked | {"given": plan.status == "given", "policy": getattr(plan, "allocation_policy", None)}
+    return asked | {"given": plan.status == "given", "policy": plan.allocation_policy}
 
 
 def _moved(old: Plan, new: Plan) -> list[str]:

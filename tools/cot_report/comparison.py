@@ -13,7 +13,7 @@ from cot_common.network import Organ
 from cot_common.plan import Plan, Region
 from cot_common.provenance import network_hash
 from cot_common.settings import Settings
-from cot_common.simulation import Simulation, policy_of
+from cot_common.simulation import Simulation
 from cot_common.study import Study
 from cot_common.travel import MINUTES_TOLERANCE
 from cot_report.yardstick import common_yardstick, scoring_key, scoring_part
@@ -21,7 +21,7 @@ from cot_report.yardstick import common_yardstick, scoring_key, scoring_part
 
 def is_map(plan: Plan) -> bool:
     """A plan for another allocation policy only borrows its regions."""
-    return bool(plan.regions) and policy_of(plan).kind == "regions"
+    return bool(plan.regions) and plan.allocation_policy.kind == "regions"
 
 
 def is_given(plan: Plan) -> bool:
@@ -150,7 +150,7 @@ class Comparison:
 
     def status(self, plan: Plan) -> str:
         """The study's status, but for claims that would mislead."""
-        if policy_of(plan).kind != "regions":
+        if plan.allocation_policy.kind != "regions":
             return "policy"
         if is_given(plan):
             return "given"

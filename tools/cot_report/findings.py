@@ -31,6 +31,7 @@ def write_findings(comparison: Comparison) -> list[str]:
     if baseline and others:
         best = max(others, key=comparison.flow)
         found.append(f"{_standing(comparison, best, baseline)} {_proof(comparison, best)}")
+        found += _contradiction(comparison, best, baseline)
         found += _simulated(comparison, best)
         found += _shortcomings(comparison, best, baseline)
         found += _simulation_leader(comparison, best)
@@ -79,13 +80,22 @@ def _standing(comparison: Comparison, plan: Plan, baseline: Plan) -> str:
 
 
 def _proof(comparison: Comparison, plan: Plan) -> str:
-    gap = f": the gap is {plan.gap:.2%}" if plan.gap is not None else ""
+    gap = f": the gap is {plan.gap:.2%}" if plan.gap else ""
     return {
         "optimal": "It is proven optimal under its own rules.",
         "feasible": f"It is not proven optimal{gap}.",
         "given": "The map is given, with no claim to be optimal.",
         "unverified": "It does not pass the report's check: see the warnings.",
     }[comparison.status(plan)]
+
+
+def _contradiction(comparison: Comparison, plan: Plan, baseline: Plan) -> Iterator[str]:
+    """Flow stands in for organs kept in region, and a reader must not miss it when the two part ways."""
+    if comparison.fresh_simulation(plan) and paired_with(plan) == baseline.name:
+        kept = Interval.of(Results.overall(plan).differences.get("in_region_percent"))
+        fewer = kept is not None and verdict_on(METRICS["in_region_percent"], kept) == "worse"
+        if fewer and comparison.flow(plan) > comparison.flow(baseline):
+            yield f"The simulation does not bear this out: {baseline.name} keeps more organs in region."
 
 
 def _simulated(comparison: Comparison, plan: Plan) -> Iterator[str]:
@@ -153,8 +163,8 @@ def _simulation_leader(comparison: Comparison, best: Plan) -> Iterator[str]:
 
 def _without_plan(comparison: Comparison) -> Iterator[str]:
     for status, words in (
-        ("infeasible", "It is proven that no plan exists"),
-        ("unknown", "No plan was found in time"),
+        ("infeasible", "It is proven that no map can keep the rules set"),
+        ("unknown", "No map was found in time under the rules set"),
     ):
         if names := [plan.name for plan in comparison.plans if comparison.status(plan) == status]:
-            yield f"{words} for {in_words(names)}."
+            yield f"{words} for the plan{'s' * (len(names) > 1)} named {in_words(names)}."

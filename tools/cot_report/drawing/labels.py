@@ -10,12 +10,16 @@ Point = tuple[float, float]
 
 # Where a label may sit, as steps from its point, best first.
 _SIDES = [(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)]
+_GAP = 6
 
 
 class Labels:
-    def __init__(self, frame: Box, points: Iterable[Point], radius: float, size: float) -> None:
-        self.frame, self.radius, self.size = frame, radius, size
-        self.taken: list[Box] = [(x - radius, y - radius, x + radius, y + radius) for x, y in points]
+    def __init__(self, frame: Box, size: float) -> None:
+        self.frame, self.size = frame, size
+        self.taken: list[Box] = []
+
+    def keep_clear(self, points: Iterable[Point], radius: float) -> None:
+        self.taken += [(x - radius, y - radius, x + radius, y + radius) for x, y in points]
 
     def draw(self, parent: Element, text: str, point: Point) -> None:
         """On the freest side. A label that would be mostly hidden is left to the hover text."""
@@ -35,8 +39,8 @@ class Labels:
 
     def _beside(self, point: Point, side: tuple[int, int], text: str) -> Box:
         half_width, half_height = text_width(text, self.size) / 2, self.size / 2
-        x = point[0] + side[0] * (half_width + self.radius)
-        y = point[1] + side[1] * (half_height + self.radius + 1)
+        x = point[0] + side[0] * (half_width + _GAP)
+        y = point[1] + side[1] * (half_height + _GAP + 1)
         x = min(max(x, self.frame[0] + half_width), self.frame[2] - half_width)
         return x - half_width, y - half_height, x + half_width, y + half_height
 

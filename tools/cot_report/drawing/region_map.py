@@ -86,15 +86,17 @@ class RegionMap:
         points = self.atlas.points
         marks = add(parent, "g", pointer_events="none")
         seats = [region.seat for region in self.plan.regions if region.seat in points]
-        for place in self.comparison.organs_at:
-            if place in points and place not in seats:
-                add_center(marks, points[place], 1.7 if self.fine else 2.6)
+        centers = [points[p] for p in self.comparison.organs_at if p in points and p not in seats]
+        for center in centers:
+            add_center(marks, center, 1.7 if self.fine else 2.6)
         pads = [(points[p][0] + 9, points[p][1] - 8) for p in self.plan.helicopters if p in points]
         for pad in pads:
             add_helicopter(marks, pad)
         for seat in seats:
             add_seat(marks, points[seat], has_center=seat in self.comparison.organs_at)
-        labels = Labels((0, 0, WIDTH, self.atlas.height), [*pads, *map(points.__getitem__, seats)], 6, 12)
+        labels = Labels((0, 0, WIDTH, self.atlas.height), 12)
+        labels.keep_clear([*pads, *(points[seat] for seat in seats)], 6)
+        labels.keep_clear(centers, 1 if self.fine else 2.6)
         for seat in seats:
             labels.draw(marks, shortened(self.comparison.names[seat], 22), points[seat])
 

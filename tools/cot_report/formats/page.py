@@ -12,10 +12,11 @@ from cot_common import __version__
 from cot_report.cautions import BACKGROUND_KINDS, URGENT_KINDS, Caution
 from cot_report.comparison import Comparison
 from cot_report.drawing.atlas import WIDTH
-from cot_report.drawing.charts import interval_chart, trade_off_chart
+from cot_report.drawing.charts import interval_chart
 from cot_report.drawing.map_set import gaps_in_words, key_figures, legend, region_maps, standing
 from cot_report.drawing.region_map import RegionMap
 from cot_report.drawing.svg import markup, new_svg
+from cot_report.drawing.trade_off import trade_off_charts
 from cot_report.formats.grid import grids_of, lists_of, plain
 from cot_report.report import Report
 from cot_report.tables.plans import WHAT_FLOW_IS
@@ -55,7 +56,7 @@ def render(report: Report) -> str:
         finalize=lambda value: value if isinstance(value, Markup) else plain(str(value)),
     )
     comparison = report.comparison
-    maps, trade_off = region_maps(comparison), trade_off_chart(comparison)
+    maps = region_maps(comparison)
     baselines = paired_baselines(comparison.plans)
     return environment.get_template("report.html").render(
         report=report,
@@ -67,7 +68,7 @@ def render(report: Report) -> str:
         results=list(_charts(comparison, of_differences=False)),
         differences=list(_charts(comparison, of_differences=True)),
         paired_with=baselines[0] if len(baselines) == 1 else "each plan's baseline",
-        trade_off=_inline(trade_off) if trade_off is not None else None,
+        trade_offs=[_inline(chart) for chart in trade_off_charts(comparison)],
         tables=report.tables(),
         open_tables=_open_tables(report),
         grids_of=grids_of,

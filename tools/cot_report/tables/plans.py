@@ -2,7 +2,6 @@
 
 from cot_common.names import in_words
 from cot_common.plan import Plan
-from cot_common.simulation import policy_of
 from cot_report.comparison import Comparison, is_given, is_map, percent_change
 from cot_report.tables.simulated import (
     HEADLINE,
@@ -80,7 +79,7 @@ def _notes(comparison: Comparison) -> list[str]:
         scoring = scoring_in_words(comparison.network, comparison.yardstick)
         notes.append(f"{WHAT_FLOW_IS} Objectives do not compare, so all maps are rescored alike: {scoring}.")
     for plan in comparison.plans:
-        if policy_of(plan).kind != "regions":
+        if plan.allocation_policy.kind != "regions":
             notes.append(
                 f"{plan.name} is not a map: it offers organs {policy_in_words(plan)}, "
                 "and borrows regions only to count what stays in them."
@@ -91,5 +90,5 @@ def _notes(comparison: Comparison) -> list[str]:
 
 
 def policy_in_words(plan: Plan) -> str:
-    radii = [f"{radius:,.0f}" for radius in policy_of(plan).circles_km]
+    radii = [f"{radius:,.0f}" for radius in plan.allocation_policy.circles_km]
     return f"in circles of {in_words(radii)} km around the donor" if radii else "from one national list"
