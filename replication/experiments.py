@@ -34,7 +34,7 @@ AIR = {
     "instance-10": "--organ kidney --regions 3 --minimize helicopters",
 }
 SIMULATE = "cot-sim --pooled-lists --helicopter-rule donor"
-SECONDS_A_SOLVE = 60
+SECONDS_A_SOLVE = 120
 # Each file, with the study and the plan that it draws.
 FIGURES = {"figure-5.svg": ("road", "instance-4"), "figure-6.svg": ("shares-40-2", "cot-e-40-2")}
 

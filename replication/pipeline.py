@@ -5,7 +5,7 @@ import shlex
 import subprocess
 import sys
 
-from cot_common.errors import CotError, ExitCode
+from cot_common.errors import CotError, ExitCode, InputError
 
 # With these, cot-solve still writes its study, and the plan's status says what happened.
 _STUDY_WRITTEN = (ExitCode.DONE, ExitCode.INFEASIBLE, ExitCode.NO_PLAN_IN_TIME)
@@ -21,6 +21,7 @@ def pipe(study: bytes, *commands: str) -> bytes:
         except FileNotFoundError as error:
             raise CotError(f"{error.filename} is not on PATH; run this with `make paper`") from error
         if done.returncode not in _STUDY_WRITTEN:
-            raise CotError(f"`{command}` failed", done.stderr.decode(errors="replace").splitlines())
+            failure = InputError if done.returncode == ExitCode.BAD_INPUT else CotError
+            raise failure(f"`{command}` failed", done.stderr.decode(errors="replace").splitlines())
         study = done.stdout
     return study

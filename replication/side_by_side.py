@@ -1,6 +1,6 @@
 """Tables 4 to 12, with the paper's figures beside ours."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from statistics import fmean
 
 from tabulate import tabulate
@@ -13,26 +13,32 @@ from replication.experiments import Outcome, share_cases
 MISSING = "-"
 
 
-def all_tables(outcomes: Mapping[str, Outcome]) -> Iterator[str]:
-    road, air = outcomes["road"], outcomes["air"]
-    yield _minima("Table 4. The fewest regions", "regions", published.TABLE_4, road)
-    yield _minima("Table 5. The least travel limit, in minutes", "longest_minutes", published.TABLE_5, road)
-    yield _minima("Table 6. The fewest helicopters", "helicopters", published.TABLE_6, air)
-    yield _limits_met("Table 7. Regions that meet another plan's limit, by road", published.TABLE_7, road)
-    yield _limits_met(
-        "Table 8. Regions that meet another plan's limit, by road and air", published.TABLE_8, air
-    )
-    yield _simulated(
-        "Table 9. Simulation without helicopters", published.TABLE_9_CASES, published.TABLE_9, road
-    )
-    yield _simulated(
-        "Table 10. Simulation with helicopters", published.TABLE_10_CASES, published.TABLE_10, air
-    )
-    shares = {
-        key: outcomes[name] for key in published.TABLE_11 if (name := "shares-{}-{}".format(*key)) in outcomes
+def all_tables(outcomes: Mapping[str, Outcome]) -> list[str]:
+    tables = road_tables(outcomes["road"]) | air_tables(outcomes["air"]) | share_tables(outcomes)
+    return [f"Table {number}. {tables[number]}" for number in sorted(tables)]
+
+
+def road_tables(road: Outcome) -> dict[int, str]:
+    return {
+        4: _minima("The fewest regions", "regions", published.TABLE_4, road),
+        5: _minima("The least travel limit, in minutes", "longest_minutes", published.TABLE_5, road),
+        7: _limits_met("Regions that meet another plan's limit, by road", published.TABLE_7, road),
+        9: _simulated("Simulation without helicopters", published.TABLE_9_CASES, published.TABLE_9, road),
     }
-    yield _flows(shares)
-    yield _flow_changes(shares)
+
+
+def air_tables(air: Outcome) -> dict[int, str]:
+    return {
+        6: _minima("The fewest helicopters", "helicopters", published.TABLE_6, air),
+        8: _limits_met("Regions that meet another plan's limit, by road and air", published.TABLE_8, air),
+        10: _simulated("Simulation with helicopters", published.TABLE_10_CASES, published.TABLE_10, air),
+    }
+
+
+def share_tables(outcomes: Mapping[str, Outcome]) -> dict[int, str]:
+    names = {key: "shares-{}-{}".format(*key) for key in published.TABLE_11}
+    shares = {key: outcomes[name] for key, name in names.items() if name in outcomes}
+    return {11: _flows(shares), 12: _flow_changes(shares)}
 
 
 def _table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]], naming: int = 1) -> str:
@@ -57,7 +63,9 @@ def _minima(
         paper = "infeasible" if least is None else _shown(least)
         ours = "infeasible" if status == "infeasible" else _shown(outcome.figure(case, key))
         objectives = [_shown(value, ",.2f") for value in (objective, outcome.figure(case, "objective"))]
-        rows.append([case, status, paper, ours, _verdict(paper, ours), *objectives])
+        # A kept map is shown as given, so only the solver's own status says whether its minimum is proven.
+        proven = outcome.plans[case]["status"] not in ("feasible", "unknown")
+        rows.append([case, status, paper, ours, _verdict(paper, ours) if proven else "unproven", *objectives])
     return _table(
         title, ["Case", "Our status", "Paper", "Ours", "", "Paper's objective", "Our objective"], rows, 2
     )
@@ -89,7 +97,11 @@ def _simulated(title: str, cases: Sequence[str], figures: published.Simulated, o
         metric = METRICS[key]
         for number, (case, paper) in enumerate(zip(cases, printed, strict=True)):
             ours = outcome.figure(case, key, "simulation") or {"mean": None, "half_width": None}
-            label = "" if number else f"{metric.label} ({metric.unit})"
+            label = (
+                ""
+                if number
+                else metric.label + (f" ({metric.unit})" if metric.unit in ("%", "minutes") else "")
+            )
             rows.append([label, case, _interval(*paper), _interval(ours["mean"], ours["half_width"])])
     return _table(title, ["Metric", "Case", "Paper", "Ours"], rows, 2)
 
@@ -106,9 +118,7 @@ def _flows(shares: Mapping[tuple[int, int], Outcome]) -> str:
             for organ, printed in zip(published.ORGANS, published.TABLE_11[key], strict=True):
                 row += [_shown(printed[model]), _shown(_flow_figure(outcome, plan, organ, "flow"))]
             rows.append(row)
-    title = (
-        "Table 11. Flows under COT and COT-E; a case names its most and least share of the supply, in percent"
-    )
+    title = "Flows under COT and COT-E; a case names its most and least share of the supply, in percent"
     return _table(title, ["Case", "Our status", *_organ_headers()], rows, 2)
 
 
@@ -128,9 +138,7 @@ def _flow_changes(shares: Mapping[tuple[int, int], Outcome]) -> str:
         None if None in column else fmean(column) for column in zip(*changes.values(), strict=True)
     ]
     rows = [[case, *(_shown(change, "+z.2f") for change in row)] for case, row in changes.items()]
-    return _table(
-        "Table 12. The change in flow from COT to COT-E, in percent", ["Case", *_organ_headers()], rows
-    )
+    return _table("The change in flow from COT to COT-E, in percent", ["Case", *_organ_headers()], rows)
 
 
 def _organ_headers() -> list[str]:
