@@ -5,7 +5,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 SHELL := bash
 .SHELLFLAGS := -eo pipefail -c
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test lint bench paper clean
 
 $(READY): pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
@@ -16,7 +16,7 @@ demo: $(READY)
 	cot-data sample turkey | cot-solve --organ liver | cot-sim | cot-report
 
 test: $(READY)
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist loadgroup
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -25,6 +25,9 @@ lint: $(READY)
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks $(BENCH)
+
+paper: $(READY)
+	$(BIN)/python -m replication $(DATA)
 
 clean:
 	rm -rf .venv build dist out .mypy_cache .pytest_cache .ruff_cache

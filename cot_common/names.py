@@ -16,9 +16,15 @@ def fold(name: str) -> str:
 def in_words(names: Sequence[str], most: int = 8) -> str:
     """`A, B and C`, or `A, B and 7 more`."""
     shown = list(names) if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+    comma = "; " if any("," in name for name in names) else ", "
+    return " and ".join(filter(None, [comma.join(shown[:-1]), *shown[-1:]]))
 
 
 def counted(number: float, noun: str) -> str:
     """`1 region`, `6 regions`."""
     return f"{number:,g} {noun}{'' if number == 1 else 's'}"
+
+
+def legible(text: str) -> str:
+    """Under an ASCII locale, Python hands over the UTF-8 of Ağrı as bytes that it could not decode."""
+    return text.encode(errors="surrogateescape").decode(errors="replace")

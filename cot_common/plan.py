@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from cot_common.record import Name, Record
 from cot_common.settings import Settings
-from cot_common.simulation import Simulation
+from cot_common.simulation import Policy, Simulation
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "given"]
 
@@ -30,6 +30,7 @@ class Plan(Record):
     reasons: list[str] = Field(default=[], description="Why there is no plan.")
     notes: list[str] = Field(default=[], description="Cautions that go with the plan.")
     network_hash: str | None = Field(default=None, description="Of the network that the plan was scored on.")
+    allocation_policy: Policy = Field(default_factory=Policy, description="How cot-sim offers organs.")
     simulation: Simulation | None = None
 
     def region_numbers(self) -> dict[str, int]:

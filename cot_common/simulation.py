@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, model_validator
 
-from cot_common.errors import InputError
 from cot_common.record import Name, Record
 
 TIERS = ("emergency", "place", "region", "nation")
@@ -107,11 +106,3 @@ class Simulation(Record):
     difference: Difference | None = None
     assumptions: list[str] = Field(default=[], description="What the results rest on, a sentence each.")
     network_hash: str | None = Field(default=None, description="Of the network that was simulated.")
-
-
-def policy_of(plan: Record) -> Policy:
-    """A plan's `allocation_policy`. It sits on the plan so that it outlives results that are dropped."""
-    try:
-        return Policy.model_validate(getattr(plan, "allocation_policy", None) or {})
-    except ValidationError as error:
-        raise InputError(f"a plan's allocation_policy is not valid: {error.errors()[0]['msg']}") from error

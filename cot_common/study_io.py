@@ -64,6 +64,12 @@ def parse_json(data: bytes, source: str) -> Any:
     if _nests_too_deep(data):
         raise InputError(f"{source} is nested more than {MOST_NESTING} levels deep")
     try:
+        data.decode()
+    except UnicodeError as error:
+        if "end of data" in str(error):
+            raise InputError(f"{source} is cut short, in the middle of a letter") from error
+        raise InputError(f"{source} is not UTF-8 text; save it as UTF-8") from error
+    try:
         return orjson.loads(data)
     except orjson.JSONDecodeError as error:
         where = f"line {error.lineno}, column {error.colno}"

@@ -37,6 +37,14 @@ def helicopter_minutes(network: Network, to: Sequence[str]) -> Floats:
     return _usual_road_minutes(network, to) / HELICOPTER_SPEEDUP
 
 
+def minutes_by_mode(network: Network, to: Sequence[str]) -> Floats:
+    """Road times, then helicopter times."""
+    if network.travel.helicopter is not None:
+        return np.stack([road_minutes(network, to), helicopter_minutes(network, to)])
+    usual = _usual_road_minutes(network, to)
+    return np.stack([usual * network.travel.road_factor, usual / HELICOPTER_SPEEDUP])
+
+
 def _usual_road_minutes(network: Network, to: Sequence[str]) -> Floats:
     travel = network.travel
     if travel.road is not None:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from cot_common.network import Network
 from cot_common.settings import Settings
-from cot_common.travel import Floats, helicopter_minutes, road_minutes
+from cot_common.travel import Floats, minutes_by_mode
 
 ROAD, HELICOPTER = 0, 1
 
@@ -36,7 +36,7 @@ class Trips:
             lists[center.organ][column[center.place]] = center.waiting
         waiting = np.sum(list(lists.values()), axis=0)
         supply = np.array([place.supply for place in network.places], dtype=float)
-        minutes = np.stack([road_minutes(network, ids), helicopter_minutes(network, ids)])
+        minutes = minutes_by_mode(network, ids)
 
         if settings.by_organ:
             shares = {organ.name: organ.supply_share for organ in network.organs}

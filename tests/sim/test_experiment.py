@@ -8,7 +8,7 @@ import orjson
 import pytest
 
 from cot_common.network import DonorKind, Flight
-from cot_common.simulation import METRICS, TIERS
+from cot_common.simulation import METRICS, TIERS, Policy
 from cot_sim.options import PatientOptions
 from tests.sim.cases import line, simulated
 from tests.support import given_plan, random_network
@@ -27,7 +27,7 @@ def traced(seed, **options):
         given_plan(network, "other", ids[::2], ids[1::2], helicopters=[network.centers[0].place]),
     ]
     if seed % 2:
-        plans[1] = plans[1].model_copy(update={"allocation_policy": {"kind": "circles", "circles_km": [150]}})
+        plans[1] = plans[1].model_copy(update={"allocation_policy": Policy(kind="circles", circles_km=[150])})
     file = io.BytesIO()
     results = simulated(
         network, *plans, trace=file, days=DAYS, replications=REPLICATIONS, seed=seed, **options

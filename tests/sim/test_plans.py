@@ -2,7 +2,7 @@ import pytest
 
 from cot_common.errors import InputError
 from cot_common.plan import Plan
-from cot_common.simulation import Policy, policy_of
+from cot_common.simulation import Policy
 from cot_sim.plans import add_policy_plans, choose_baseline
 from tests.sim.cases import valley_study
 from tests.support import study_of, valley
@@ -30,7 +30,7 @@ def test_a_policy_borrows_the_baselines_map_and_is_added_once():
         halves.regions,
         ["a"],
     )
-    assert (policy_of(halves).kind, policy_of(circles).kind) == ("regions", "circles")
+    assert (halves.allocation_policy.kind, circles.allocation_policy.kind) == ("regions", "circles")
 
 
 def test_a_policy_needs_no_map_and_may_be_the_baseline():

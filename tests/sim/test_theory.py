@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from cot_common.simulation import Policy
 from cot_sim.options import MINUTES_A_YEAR, HelicopterRule, PatientOptions
 from tests.sim.cases import assert_agrees, line, simulated
 from tests.support import given_plan, valley
@@ -109,7 +110,7 @@ def test_a_long_list_starts_steady_and_its_wait_follows_the_fluid_limit():
 def test_a_national_list_shares_organs_by_the_length_of_each_list():
     network = line([2000, 0, 0], {"a": 100, "b": 300, "c": 600})
     plan = given_plan(network, "map", "a", "bc")
-    national = plan.model_copy(update={"name": "national", "allocation_policy": {"kind": "national"}})
+    national = plan.model_copy(update={"name": "national", "allocation_policy": Policy(kind="national")})
     local, shared = simulated(network, plan, national, replications=10)
     for place, share in {"a": 0.1, "b": 0.3, "c": 0.6}.items():
         assert_agrees(shared.by_place[place]["received"], 2000 * share, 35)

@@ -7,6 +7,7 @@ from typing import TypeVar
 from pydantic import ValidationError
 
 from cot_common.errors import InputError
+from cot_common.names import legible
 from cot_common.network import Center, Network, Place, Travel
 from cot_common.study import Study
 from cot_common.study_io import describe_invalid
@@ -15,7 +16,6 @@ from cot_data.options import BuildOptions
 from cot_data.reading.context import Context
 from cot_data.reading.place_index import PlaceIndex
 from cot_data.reading.sheet import Source
-from cot_data.reading.system_text import legible
 from cot_data.tables.about import About, read_about
 from cot_data.tables.borders import distinct_borders, read_borders
 from cot_data.tables.boundaries import Geometry, read_boundaries

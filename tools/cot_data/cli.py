@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from cot_common.assessment import assess
 from cot_common.errors import ExitCode, InputError
-from cot_common.names import counted
+from cot_common.names import counted, legible
 from cot_common.output import printable, say, write_result
 from cot_common.process import OutputOption, StudyArgument, new_app, run
 from cot_common.provenance import record_step
@@ -20,7 +20,6 @@ from cot_data.check import Doubt, doubts
 from cot_data.export import export_study, lost_in_export
 from cot_data.given_plan import given_plan
 from cot_data.options import BuildOptions, ReadingOptions, with_options
-from cot_data.reading.system_text import legible
 from cot_data.samples import sample_folder
 from cot_data.tables.drawn_map import read_map
 from cot_data.tables.folder import WORKBOOK_SUFFIXES, named_source

@@ -12,10 +12,10 @@ from typing import Annotated, Any
 from typer import Option
 
 from cot_common.errors import InputError
+from cot_common.names import legible
 from cot_common.record import LARGEST_AMOUNT
 from cot_data.reading.context import Context
 from cot_data.reading.numbers import COMMA, POINT
-from cot_data.reading.system_text import legible
 from cot_data.reading.table_names import TABLES, option_for
 from cot_data.tables.units import Unit
 

@@ -19,8 +19,12 @@ def rescore_plans(study: Study) -> list[str]:
             *(["simulation"] if plan.simulation else []),
         ]
         plan.bound = plan.gap = plan.simulation = None
-        plan.reasons, plan.notes, plan.network_hash = [], [], digest
+        plan.network_hash = digest
         lost = f"; dropped as stale: {', '.join(dropped)}" if dropped else ""
+        if plan.allocation_policy.kind != "regions":
+            messages.append(f"plan {plan.name}: is a policy, with no map of its own to score{lost}")
+            continue
+        plan.reasons, plan.notes = [], []
         if plan.regions:
             before = "unscored" if plan.objective is None else f"{plan.objective:,.2f}"
             broken = _rescore(plan, study)

@@ -7,7 +7,7 @@ from cot_common.names import in_words
 from cot_common.plan import Plan
 from cot_common.seats import seated_regions
 from cot_common.settings import Settings
-from cot_common.simulation import Policy, policy_of
+from cot_common.simulation import Policy
 from cot_common.study import Study
 
 
@@ -33,7 +33,7 @@ def add_policy_plans(study: Study, policies: Sequence[Policy], baseline: str | N
     regions = lender.regions if lender else seated_regions(study.network, Settings(), everywhere)
     helicopters = lender.helicopters if lender else []
     for policy in policies:
-        present = [(policy_of(plan), plan.regions, plan.helicopters) for plan in study.plans]
+        present = [(plan.allocation_policy, plan.regions, plan.helicopters) for plan in study.plans]
         if (policy, regions, helicopters) in present:
             continue
         radii = [f"{radius:g}" for radius in policy.circles_km]
@@ -44,8 +44,9 @@ def add_policy_plans(study: Study, policies: Sequence[Policy], baseline: str | N
             regions=[region.model_copy(deep=True) for region in regions],
             helicopters=list(helicopters),
             notes=[_describe(radii, lender)],
+            allocation_policy=policy,
         )
-        study.plans.append(plan.model_copy(update={"allocation_policy": policy.model_dump()}))
+        study.plans.append(plan)
 
 
 def _describe(radii: list[str], lender: Plan | None) -> str:

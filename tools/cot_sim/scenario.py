@@ -7,7 +7,7 @@ import numpy as np
 from cot_common.errors import InputError
 from cot_common.network import Network
 from cot_common.plan import Plan
-from cot_common.simulation import Policy, policy_of
+from cot_common.simulation import Policy
 from cot_common.travel import Floats
 from cot_sim.donors import DonorMix, Ints
 from cot_sim.geography import Geography
@@ -87,7 +87,7 @@ class Layout:
         numbers, regions = network.place_numbers(), plan.region_numbers()
         return cls(
             name=plan.name,
-            policy=policy_of(plan),
+            policy=plan.allocation_policy,
             seats=[region.seat for region in plan.regions],
             region_of=np.array([regions[place.id] for place in network.places]),
             helicopters=[numbers[place] for place in plan.helicopters],

@@ -4,13 +4,13 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from cot_common.executor import open_executor
+from cot_common.interrupt import Interrupt
 from cot_common.output import atomic_file, say
 from cot_common.plan import Plan
 from cot_common.provenance import record_step
-from cot_common.simulation import Simulation, policy_of
+from cot_common.simulation import Simulation
 from cot_common.study import Study
 from cot_sim.experiment import Experiment
-from cot_sim.interrupt import Interrupt
 from cot_sim.options import Options
 
 
@@ -42,7 +42,7 @@ def simulate(
             _replace_results(plan, results.get(plan.name), results[baseline.name])
     unfinished = [plan.name for plan in plans if plan.name not in results]
     shaped = experiment.settings | {"baseline": baseline.name}
-    shaped["policies"] = [plan.name for plan in plans if policy_of(plan).kind != "regions"]
+    shaped["policies"] = [plan.name for plan in plans if plan.allocation_policy.kind != "regions"]
     record_step(study, "cot-sim", shaped | ({"unfinished": unfinished} if unfinished else {}), options.seed)
     return unfinished if unfinished or interrupt.came else None
 

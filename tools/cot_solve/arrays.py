@@ -27,6 +27,10 @@ def overlaps(rows: Flags, columns: Flags) -> NDArray[np.float32]:
     return rows.astype(np.float32) @ columns.astype(np.float32)
 
 
+def union(rows: Flags) -> Flags:
+    return np.asarray(rows.any(axis=0))
+
+
 def slices(length: int, size: int) -> list[slice]:
     return [slice(start, start + size) for start in range(0, max(length, 1), max(size, 1))]
 

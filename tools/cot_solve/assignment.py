@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cot_common.borders import pieces
-from cot_solve.arrays import Flags, Floats, Numbers, overlaps, unpack
-from cot_solve.center_sets import CenterSets, connect
+from cot_solve.arrays import Flags, Floats, Numbers, overlaps, union, unpack
+from cot_solve.bottlenecks import bottlenecks
+from cot_solve.center_sets import CenterSets
 from cot_solve.problem import Problem
 from cot_solve.progress import Progress
 
 # From here on SCIP is slow to find a contiguous map, and annealing pays for its start-up.
-_MANY_PLACES = 300
+MANY_PLACES = 300
 # Rounds of cuts, times places, for the first try at an assignment.
 _EFFORT = 200_000
 
@@ -60,7 +61,7 @@ class Assignment:
 
     def offer(self, region_of: Numbers, progress: Progress) -> bool:
         if accepted := self.accepts(region_of):
-            progress.offer(self.problem.layout(region_of, self.hubs.any(axis=0)))
+            progress.offer(self.problem.layout(region_of, union(self.hubs)))
         return accepted
 
     def relax(self) -> tuple[float, Floats, Floats]:
@@ -97,18 +98,30 @@ class Assignment:
         return float(np.clip(rates[min(np.searchsorted(loads, target), len(rates) - 1)], -1e4, 1e4))
 
     def narrowed(self, allowed: Flags) -> "Assignment | None":
-        """Without the places that can no longer be got to; None if that leaves no map."""
-        problem = self.problem
-        connected, eligible = connect(problem, allowed[:, problem.anchors], allowed[:, problem.free])
-        allowed = allowed.copy()
-        allowed[:, problem.free] = eligible
-        if (
-            not connected.all()
-            or not allowed.any(axis=0).all()
-            or (allowed @ problem.supply < self.least_supply).any()
-        ):
-            return None
-        return replace(self, allowed=allowed)
+        """With all that follows at once from allowing only these; None if that leaves no map."""
+        supply, allowed = self.problem.supply, allowed.copy()
+        while True:
+            before = allowed.sum()
+            fixed = allowed & (allowed.sum(axis=0) == 1)
+            allowed &= fixed | (supply <= (self.most_supply - fixed @ supply)[:, None])
+            if self.problem.touching is not None:
+                self._follow_borders(self.problem.touching, allowed)
+            if not allowed.any(axis=0).all() or (fixed @ supply > self.most_supply).any():
+                return None
+            if (allowed @ supply < self.least_supply).any():
+                return None
+            if allowed.sum() == before:
+                return replace(self, allowed=allowed)
+
+    def _follow_borders(self, touching: list[list[int]], allowed: Flags) -> None:
+        """Drop, in place, what a region cannot get to, and give it what it cannot do without."""
+        supply = self.problem.supply.tolist()
+        for region, root in enumerate(self.roots.tolist()):
+            fixed = (allowed[region] & (allowed.sum(axis=0) == 1)).tolist()
+            open_ = set(np.flatnonzero(allowed[region]).tolist())
+            reached, required = bottlenecks(touching, open_, root, supply, self.least_supply[region], fixed)
+            allowed[region, list(open_.difference(reached))] = False
+            allowed[np.ix_(np.arange(len(allowed)) != region, required)] = False
 
 
 def assign(problem: Problem, sets: CenterSets, progress: Progress, tries: int) -> float:
@@ -118,7 +131,7 @@ def assign(problem: Problem, sets: CenterSets, progress: Progress, tries: int) -
     bound, losses, levies = whole.relax()
     if bound > progress.cutoff:
         whole.offer(losses.argmin(axis=0), progress)
-    if len(problem.supply) > _MANY_PLACES and not tries and bound > progress.cutoff and not progress.settled:
+    if len(problem.supply) > MANY_PLACES and not tries and bound > progress.cutoff and not progress.settled:
         from cot_solve.generation.mapper import Mapper
 
         Mapper(problem, progress).complete(whole, losses.argmin(axis=0), levies)

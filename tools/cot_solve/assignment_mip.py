@@ -14,7 +14,7 @@ from cot_solve.scip import Choices, new_model, optimize
 
 
 def solve_assignment(assignment: Assignment, progress: Progress, effort: int) -> float:
-    """Offer the best map that beats the cutoff, within `effort` rounds of cuts. Returns a bound on any other."""
+    """Offer the best map that beats the cutoff, in `effort` rounds of cuts. Returns a bound on the rest."""
     allowed = assignment.allowed
     fixed = allowed & (allowed.sum(axis=0) == 1)
     if np.array_equal(fixed, allowed):

@@ -8,6 +8,7 @@ import typer
 
 from cot_common.errors import InputError
 from cot_common.executor import SchedulerOption, WorkersOption
+from cot_common.names import legible
 from cot_common.process import OutputOption, StudyArgument, new_app, run
 
 app = new_app()
@@ -36,7 +37,13 @@ class Formulation(StrEnum):
 
 
 def _option(flag: str, metavar: str, description: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=description)
+    return typer.Option(flag, metavar=metavar, help=description, callback=_decoded)
+
+
+def _decoded(typed: Any) -> Any:
+    if isinstance(typed, list | tuple):
+        return [legible(text) for text in typed]
+    return legible(typed) if isinstance(typed, str) else typed
 
 
 Texts = list[str] | None

@@ -1,18 +1,20 @@
 """Read a study, answer a request, and write the study back whatever the outcome."""
 
 import math
-import signal
 from pathlib import Path
 
 from cot_common.clock import seconds_since_start
 from cot_common.errors import CotError, ExitCode
+from cot_common.interrupt import Interrupt
+from cot_common.output import write_result
 from cot_common.plan import Plan
 from cot_common.provenance import network_hash, record_step
-from cot_common.study_io import read_study, write_study
+from cot_common.study_io import dump_study, read_study
 from cot_solve import messages
+from cot_solve.answer import Answer
 from cot_solve.question import Question
 from cot_solve.request import Request
-from cot_solve.scenarios import Batch, solve_all
+from cot_solve.scenarios import solve_all
 from cot_solve.solving import solve
 
 DEFAULT_SECONDS = 300
@@ -38,58 +40,60 @@ def append_plans(
     scheduler: str | None,
 ) -> int:
     study = read_study(source)
-    questions = request.questions(study)
-    try:
-        batch = _solve(questions, time_limit, workers, scheduler)
-    except KeyboardInterrupt:
-        batch = Batch(interrupted=True)
-    finally:
-        # What has been found must not be lost to a second Ctrl-C.
-        handlers = {stop: signal.signal(stop, signal.SIG_IGN) for stop in (signal.SIGINT, signal.SIGTERM)}
-        messages.clear_progress()
-    plans, digest = [plan for _, plan in sorted(batch.plans.items())], network_hash(study.network)
-    for plan in plans:
-        plan.name, plan.network_hash = study.free_name(request.name_for(plan, study.network)), digest
-        study.plans.append(plan)
-    limit = {"time_limit": time_limit} if time_limit and math.isfinite(time_limit) else {}
-    record_step(study, "cot-solve", request.options() | limit)
-    # A reader that has stalled must not make the command unstoppable.
-    for stop, handler in handlers.items():
-        signal.signal(stop, handler)
-    write_study(study, output)
+    with Interrupt() as interrupt:
+        questions = request.questions(study)
+        try:
+            plans = _solve(questions, time_limit, workers, scheduler, interrupt)
+        finally:
+            messages.clear_progress()
+        digest = network_hash(study.network)
+        for plan in plans:
+            plan.name, plan.network_hash = study.free_name(request.name_for(plan, study.network)), digest
+            study.plans.append(plan)
+        limit = {"time_limit": time_limit} if time_limit and math.isfinite(time_limit) else {}
+        record_step(study, "cot-solve", request.options() | limit)
+        written = dump_study(study)
+    write_result(written, output)
 
-    if not batch.interrupted and not any(plan.regions for plan in plans):
+    if not interrupt.came and not any(plan.regions for plan in plans):
         raise NoPlanError(plans)
     for plan in plans:
         messages.announce(plan)
-    if batch.interrupted:
+    if interrupt.came:
         raise KeyboardInterrupt
     return ExitCode.DONE
 
 
 def _solve(
-    questions: list[Question], time_limit: float | None, workers: int | None, scheduler: str | None
-) -> Batch:
-    # Checking and writing a plan take about as long as starting up and reading did.
-    spent = seconds_since_start() + min(seconds_since_start(), 1.0)
-    for_all = (
-        None
-        if time_limit is None or math.isinf(time_limit)
-        else max(time_limit - spent, (time_limit - seconds_since_start()) / 2)
-    )
-    for_each = (
-        DEFAULT_SECONDS - spent
-        if time_limit is None and questions[0].settings.formulation != "paper"
-        else None
-    )
+    questions: list[Question],
+    time_limit: float | None,
+    workers: int | None,
+    scheduler: str | None,
+    interrupt: Interrupt,
+) -> list[Plan]:
+    """An interrupt leaves the best so far of one question, or the finished plans of several."""
+    for_all = None if time_limit is None or math.isinf(time_limit) else _seconds_to_search(time_limit)
+    by_default = time_limit is None and questions[0].settings.formulation != "paper"
+    for_each = _seconds_to_search(DEFAULT_SECONDS) if by_default else None
+    finished: dict[int, Plan] = {}
+
+    def watch(answer: Answer) -> bool:
+        messages.show_search(answer)
+        return not interrupt.came
+
+    def keep(position: int, plan: Plan) -> None:
+        finished[position] = plan
+        messages.show_count(len(finished), len(questions))
+
     if len(questions) == 1 and not scheduler:
-        solved = solve(questions[0], for_each if for_all is None else for_all, messages.show_search)
-        return Batch({0: solved.plan}, solved.interrupted)
-    return solve_all(
-        questions,
-        for_all,
-        for_each,
-        workers,
-        scheduler,
-        lambda done: messages.show_count(done, len(questions)),
-    )
+        return [solve(questions[0], for_each if for_all is None else for_all, watch)]
+    with interrupt.stopping():
+        if not interrupt.came:
+            solve_all(questions, for_all, for_each, workers, scheduler, keep)
+    return [plan for _, plan in sorted(finished.items())]
+
+
+def _seconds_to_search(time_limit: float) -> float:
+    """Checking and writing a plan take about as long as starting up and reading did."""
+    spent = seconds_since_start()
+    return max(time_limit - spent - min(spent, 1.0), (time_limit - spent) / 2)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from cot_common.assessment import assess
-from cot_common.names import counted
 from cot_common.travel import MINUTES_TOLERANCE
 from cot_common.trips import HELICOPTER, ROAD, Trips
 from cot_solve.answer import Answer
 from cot_solve.arrays import Flags, Floats, Numbers
 from cot_solve.least import Least, with_limit
+from cot_solve.obstacles import too_many_helicopters
 from cot_solve.problem import Layout
 from cot_solve.progress import Progress
 from cot_solve.question import Question
@@ -65,9 +65,7 @@ def answer_kept(question: Question) -> Answer:
         )
     reasons: list[str | None] = [f"In {settings.keep}, {fault.message}." for fault in faults]
     if helicopters > len(trips.centers):
-        reasons = [
-            f"Helicopters are based at centers, one each, and there are {counted(len(trips.centers), 'center')}."
-        ]
+        reasons = [too_many_helicopters(helicopters, len(trips.centers))]
     elif all(fault.rule == "max_minutes" for fault in faults):
         reasons.append(minutes_advice(Least(reach.least_minutes(helicopters), proven=True)))
         reasons.append(

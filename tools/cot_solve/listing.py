@@ -46,7 +46,7 @@ def _set_bits(bits: Bits, width: int) -> tuple[Numbers, Numbers]:
 
 
 def _adjacent_hubs(problem: Problem, deadline: Deadline) -> Flags:
-    """Pairs that can join up with no other anchor between them. A connected region's hubs form a chain of such."""
+    """Pairs that can join up with no anchor between them. Such pairs link all the hubs of a region."""
     one, other = np.nonzero(np.triu(problem.compatible))
     adjacent = np.zeros_like(problem.compatible)
     identity = np.eye(len(problem.anchors), dtype=bool)[problem.hub_anchor]

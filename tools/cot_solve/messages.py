@@ -20,9 +20,8 @@ def show_search(answer: Answer) -> None:
     else:
         bound = max(bound, best.objective)
         gap = _percent(relative_gap(best.objective, bound))
-        _show(
-            f"{counted(best.region_count, 'region')}, best {best.objective:,.1f}, bound {bound:,.1f}, gap {gap}"
-        )
+        size = counted(best.region_count, "region")
+        _show(f"{size}, best {best.objective:,.1f}, bound {bound:,.1f}, gap {gap}")
 
 
 def show_count(finished: int, total: int) -> None:

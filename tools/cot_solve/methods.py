@@ -2,10 +2,10 @@
 
 from contextlib import suppress
 
+from cot_solve.existence import search_sets
 from cot_solve.listing import list_sets
 from cot_solve.problem import Problem
 from cot_solve.progress import OutOfTimeError, Progress
-from cot_solve.search import Search
 
 
 def work_on(problem: Problem, progress: Progress) -> None:
@@ -18,7 +18,7 @@ def work_on(problem: Problem, progress: Progress) -> None:
 
             solve_as_printed(problem, progress)
         elif question.listing and (sets := list_sets(problem, progress.deadline)) is not None:
-            Search(problem, sets, progress).run()
+            search_sets(problem, sets, progress)
         elif question.generation:
             from cot_solve.generation.generate import Generation
 

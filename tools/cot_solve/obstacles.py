@@ -29,6 +29,10 @@ def find_obstacles(problem: Problem, any_limit: bool) -> list[Obstacle]:
     return found if any_limit else [*_out_of_reach(problem), *found]
 
 
+def too_many_helicopters(helicopters: int, centers: int) -> str:
+    return f"A center bases one helicopter, so {counted(centers, 'center')} cannot base {helicopters}."
+
+
 def _names(problem: Problem, places: Iterable[int]) -> str:
     return in_words([problem.question.network.places[place].name for place in places])
 
@@ -44,7 +48,8 @@ def _out_of_reach(problem: Problem) -> Iterator[Obstacle]:
     for place in far[:_MOST_NAMED]:
         column = minutes[place].argmin()
         way = "by road" if nearest[place] == trips.minutes[ROAD, place, column] else "even by helicopter"
-        trip = f"{nearest[place]:.1f} minutes {way} from its nearest center, {_names(problem, [trips.centers[column]])}"
+        center = _names(problem, [int(trips.centers[column])])
+        trip = f"{nearest[place]:.1f} minutes {way} from its nearest center, {center}"
         yield Obstacle(f"{_names(problem, [place])} is {trip}; the limit is {trips.limit:g}.", helps)
     if len(far) > _MOST_NAMED:
         yield Obstacle(f"Also out of every center's reach: {_names(problem, far[_MOST_NAMED:])}.", helps)
@@ -59,8 +64,7 @@ def _counts(problem: Problem) -> Iterator[Obstacle]:
             ("regions",),
         )
     if problem.helicopters.least > centers:
-        message = f"Helicopters are based at centers, one each: {problem.helicopters.least} is more than the {centers} there are."
-        yield Obstacle(message)
+        yield Obstacle(too_many_helicopters(problem.helicopters.least, centers))
     for organ, holders in zip(settings.require_center, problem.needs[1:].sum(axis=1), strict=False):
         if holders < max(regions.least, 1):
             message = f"Each region needs a {organ} center, and there are {holders}"
@@ -84,7 +88,7 @@ def _islands(problem: Problem) -> Iterator[Obstacle]:
     bare = sorted(set(range(islands)) - set(problem.island[problem.trips.centers].tolist()))
     for island in bare[:_MOST_NAMED]:
         places = _names(problem, np.flatnonzero(problem.island == island))
-        message = f"No center can be reached over borders from {places}. Open one there, or add a border for a ferry."
+        message = f"No center can be reached from {places}. Open one there, or add a border for a ferry."
         yield Obstacle(message, ("contiguity",))
     if len(bare) > _MOST_NAMED:
         yield Obstacle(f"{counted(len(bare) - _MOST_NAMED, 'more island')} have no center.", ("contiguity",))
@@ -99,7 +103,8 @@ def _shares(problem: Problem) -> Iterator[Obstacle]:
     for group in [[place] for place in np.flatnonzero(supply > most)[:_MOST_NAMED]] or _bundles(problem):
         if supply[group].sum() > most:
             who = _names(problem, group) + (" alone has" if len(group) == 1 else ", pinned together, have")
-            message = f"{who} {supply[group].sum() / total:.2%} of the supply, over the largest share of {settings.max_share:.2%}."
+            part = supply[group].sum() / total
+            message = f"{who} {part:.2%} of the supply, over the largest share of {settings.max_share:.2%}."
             yield Obstacle(message, ("max_share", "together"))
     asked = counted(regions.most, "region")
     if regions.most * most < total:
@@ -135,6 +140,7 @@ def _pins(problem: Problem, any_limit: bool) -> Iterator[Obstacle]:
         inside = minutes[bundle] * np.isin(trips.centers, bundle)
         if not any_limit and inside.max() > trips.limit + MINUTES_TOLERANCE:
             row, column = np.unravel_index(inside.argmax(), inside.shape)
-            pair_names = _names(problem, [bundle[row], trips.centers[column]])
-            message = f"{pair_names} are pinned together, but the trip takes {inside.max():.1f} minutes; the limit is {trips.limit:g}."
+            pair_names = _names(problem, [bundle[row], int(trips.centers[column])])
+            trip = f"the trip takes {inside.max():.1f} minutes; the limit is {trips.limit:g}"
+            message = f"{pair_names} are pinned together, but {trip}."
             yield Obstacle(message, ("together", "max_minutes", "helicopters"))

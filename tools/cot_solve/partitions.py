@@ -7,6 +7,7 @@ import numpy as np
 from cot_solve.arrays import Bits, Flags, Floats, Numbers, largest, pack, slices
 from cot_solve.center_sets import CenterSets
 from cot_solve.prices import Market, Valuation, rebates
+from cot_solve.problem import Problem
 from cot_solve.progress import Deadline
 
 NONE = -1
@@ -36,11 +37,18 @@ class _Partial:
 
 
 def list_partitions(
-    market: Market, sets: CenterSets, valuation: Valuation, cutoff: float, width: int, deadline: Deadline
+    problem: Problem,
+    market: Market,
+    sets: CenterSets,
+    valuation: Valuation,
+    cutoff: float,
+    width: int,
+    deadline: Deadline,
 ) -> Partitions:
     """A beam search, anchor by anchor, that keeps the `width` most promising beginnings."""
-    problem = market.problem
     gap = valuation.bound - cutoff
+    # One set for each anchor always fits, so that branching comes to an end.
+    width = max(width, len(problem.anchors))
     tried = largest(-valuation.shortfalls, width)
     complete = len(tried) == len(sets)
     some, shortfalls = sets.take(tried), valuation.shortfalls[tried]
@@ -97,7 +105,7 @@ def list_partitions(
 
 
 def _anchor_order(anchors: Flags) -> list[tuple[int, Numbers]]:
-    """The anchor with the fewest sets left comes next, so dead ends show early. Each set goes with its first."""
+    """Fewest sets left first, so that dead ends show early. Each set goes with the first of its anchors."""
     left = np.ones(len(anchors), dtype=bool)
     counts = anchors.sum(axis=0).astype(float)
     order = []

@@ -43,7 +43,7 @@ class Market:
         self.scale[self.move] = self.worth / len(received)
 
     def opening_prices(self) -> Floats:
-        prices = self.scale / 2
+        prices: Floats = self.scale / 2
         prices[self.heirs.start : self.places.start] = 0
         return prices
 

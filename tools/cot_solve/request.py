@@ -82,7 +82,7 @@ class Request:
             raise InputError(f"the study already has a plan called {self.name!r}; choose another --name")
         moves_from = None if self.numbers["max_moves"] == [None] else self.moves_from or "current"
         earlier = _plan_with_map(study, self.keep or moves_from)
-        shared = self._shared_settings(study.network) | {"moves_from": moves_from}
+        shared: dict[str, Any] = self._shared_settings(study.network) | {"moves_from": moves_from}
         questions = []
         for values in product(*self.numbers.values()):
             chosen: dict[str, Any] = dict(zip(self.numbers, values, strict=True))
@@ -99,9 +99,8 @@ class Request:
         seats, seat_among = _places(network, self.seats), _places(network, self.seat_among)
         strays = set(seats + seat_among) - {center.place for center in network.centers}
         if strays and self.formulation == "paper":
-            raise InputError(
-                f"in the paper's formulation a seat is a center, and {network.place_names()[min(strays)]} is not"
-            )
+            stray = network.place_names()[min(strays)]
+            raise InputError(f"in the paper's formulation a seat is a center, and {stray} is not")
         return {
             "organs": _organs(network, self.organs) or [organ.name for organ in network.organs],
             "require_center": _organs(network, self.require_center),

@@ -4,7 +4,7 @@ import math
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 
 from cot_common.executor import open_executor, usable_cores
@@ -19,46 +19,32 @@ from cot_solve.solving import solve
 _HANDOVER_SECONDS = 0.8
 
 
-@dataclass
-class Batch:
-    """Plans by the position of their question. After an interrupt, only the finished ones."""
-
-    plans: dict[int, Plan] = field(default_factory=dict)
-    interrupted: bool = False
-
-
 def solve_all(
     questions: list[Question],
     seconds: float | None,
     seconds_each: float | None,
     workers: int | None,
     scheduler: str | None,
-    on_finished: Callable[[int], None],
-) -> Batch:
-    """The questions differ only in their settings. `seconds` is for all, and is split evenly."""
+    on_plan: Callable[[int, Plan], None],
+) -> None:
+    """Hands over each plan as it finishes, with its question's position.
+
+    The questions differ only in their settings. `seconds` is for all of them, and is split evenly.
+    """
     if seconds is not None:
         waves = math.ceil(len(questions) / (workers or usable_cores()))
         seconds_each = max(seconds / waves - _HANDOVER_SECONDS, seconds / waves / 2)
-    batch, task = Batch(), partial(_solve_one, questions[0], seconds_each)
-    try:
-        with suppress(OutOfTimeError), _alarm(seconds), open_executor(workers, scheduler) as executor:
-            for position, plan in executor.run(task, [question.settings for question in questions]):
-                batch.plans[position] = plan
-                on_finished(len(batch.plans))
-    except KeyboardInterrupt:
-        batch.interrupted = True
-        return batch
-    for position, question in enumerate(questions):
-        if position not in batch.plans:
-            batch.plans[position] = Answer(question).to_plan("plan")
-    return batch
+    task, waiting = partial(_solve_one, questions[0], seconds_each), dict(enumerate(questions))
+    with suppress(OutOfTimeError), _alarm(seconds), open_executor(workers, scheduler) as executor:
+        for position, plan in executor.run(task, [question.settings for question in questions]):
+            on_plan(position, plan)
+            del waiting[position]
+    for position, question in waiting.items():
+        on_plan(position, Answer(question).to_plan("plan"))
 
 
 def _solve_one(question: Question, seconds: float | None, settings: Settings) -> Plan:
-    solved = solve(replace(question, settings=settings), seconds)
-    if solved.interrupted:
-        raise KeyboardInterrupt
-    return solved.plan
+    return solve(replace(question, settings=settings), seconds)
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from itertools import count, islice
 
 import numpy as np
 
-from cot_solve.arrays import Flags, Floats, Numbers, overlaps
+from cot_solve.arrays import Flags, Floats, Numbers, overlaps, union
 from cot_solve.assignment import assign
 from cot_solve.center_sets import CenterSets
 from cot_solve.partitions import NONE, list_partitions
@@ -38,20 +38,27 @@ class _Leaf:
 
 
 class Search:
-    def __init__(self, problem: Problem, sets: CenterSets, progress: Progress) -> None:
+    def __init__(
+        self, problem: Problem, sets: CenterSets, progress: Progress, market: Market | None = None
+    ) -> None:
         self.problem, self.sets, self.progress = problem, sets, progress
-        self.market = Market(problem)
+        self.market = market or Market(problem)
         self._queue: list[tuple[float, int, _Branch | _Leaf]] = []
         self._ticket = count()
         self._assigned: set[_Leaf] = set()
         # Leaves that SCIP did not finish wait here, so that one hard case does not hold up the rest.
         self._unfinished: dict[_Leaf, float] = {}
 
-    def run(self) -> None:
+    def start(self, prices: Floats | None = None) -> None:
+        """Work the root, which is often the whole search."""
+        prices = self.market.opening_prices() if prices is None else prices
+        root = _Branch(np.arange(len(self.sets)), prices, np.zeros(len(self.sets)), COLD_START)
+        self._explore(root, self.progress.bound)
+        self.progress.tighten(self._open_bound())
+
+    def finish(self) -> None:
         """Best bound first, until `progress` is settled."""
-        progress, sets = self.progress, self.sets
-        root = _Branch(np.arange(len(sets)), self.market.opening_prices(), np.zeros(len(sets)), COLD_START)
-        self._push(progress.bound, root)
+        progress = self.progress
         while self._queue and -self._queue[0][0] > progress.cutoff and not progress.settled:
             progress.deadline.check()
             negated, _, work = heapq.heappop(self._queue)
@@ -100,7 +107,7 @@ class Search:
     def _explore(self, branch: _Branch, bound: float) -> None:
         progress = self.progress
         sets = self.sets if len(branch.rows) == len(self.sets) else self.sets.take(branch.rows)
-        if not self.problem.anchors_of(sets.hubs.any(axis=0)[None]).all():
+        if not self.problem.anchors_of(union(sets.hubs)[None]).all():
             return
         valuation, mixture = tune(self.market, sets, branch.prices, branch.levies, branch.heats, progress)
         bound = min(bound, valuation.bound)
@@ -118,7 +125,9 @@ class Search:
                 return
             kept = valuation.shortfalls < valuation.bound - cutoff
             rows, sets, valuation, weights = rows[kept], sets.take(kept), valuation.take(kept), weights[kept]
-            found = list_partitions(self.market, sets, valuation, cutoff, _BEAM_WIDTH, progress.deadline)
+            found = list_partitions(
+                self.problem, self.market, sets, valuation, cutoff, _BEAM_WIDTH, progress.deadline
+            )
             leaves = [_Leaf(tuple(sorted(rows[row[row != NONE]].tolist()))) for row in found.rows]
             if found.complete:
                 for leaf, leaf_bound in zip(leaves, found.bounds, strict=True):

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from cot_common.names import counted
 from cot_solve.answer import Answer
+from cot_solve.arrays import union
 from cot_solve.kept_map import answer_kept
 from cot_solve.least import (
     Ladder,
@@ -37,7 +38,7 @@ class Solver:
             center for center in question.network.centers if not settings.by_organ or center.organ in organs
         )
         self._centers = len({center.place for center in counted_centers})
-        self._open = [settings.minimize] if settings.minimize in ("minutes", "helicopters") else []
+        self._open: list[str] = [settings.minimize] if settings.minimize in ("minutes", "helicopters") else []
         if settings.regions is None:
             self._open.append("regions")
 
@@ -71,7 +72,7 @@ class Solver:
             self._explain(asked, [])
 
     def _minimize(self, asked: Problem) -> bool:
-        """Whether a map was found. Minutes or helicopters come first, then the fewest regions at that value."""
+        """Whether a map was found. Minutes or helicopters come first, then the fewest regions."""
         for what in list(self._open):
             in_hand = self.answer.progress.best
             ladder = self._ladder(what, asked)
@@ -103,7 +104,7 @@ class Solver:
         if "minutes" in self._open:
             question = with_limit(question, longest_trip(found_in, layout))
         problem = Problem(question, Count(layout.region_count), Count(len(layout.helicopters)))
-        rescored = problem.layout(layout.region_of, problem.hubs_in(layout).any(axis=0))
+        rescored = problem.layout(layout.region_of, union(problem.hubs_in(layout)))
         unproven = self.answer.unproven if self.answer.progress.best else tuple(self._open)
         self.answer = Answer(
             question, Progress(self.deadline, best=rescored, bound=problem.simple_bound()), unproven=unproven

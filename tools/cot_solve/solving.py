@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from cot_common.plan import Plan
 from cot_solve.answer import Answer
@@ -13,16 +12,10 @@ from cot_solve.solver import Solver
 _TICK_SECONDS = 0.1
 
 
-@dataclass(frozen=True)
-class Solved:
-    plan: Plan
-    interrupted: bool = False
-
-
 def solve(
-    question: Question, seconds: float | None = None, watch: Callable[[Answer], None] | None = None
-) -> Solved:
-    """The best that is known when the search ends, `seconds` have passed, or the user interrupts."""
+    question: Question, seconds: float | None = None, watch: Callable[[Answer], bool] | None = None
+) -> Plan:
+    """The best that is known when the search ends, `seconds` have passed, or `watch` returns False."""
     deadline = Deadline(seconds)
     solver, done = Solver(question, deadline), threading.Event()
     failures: list[Exception] = []
@@ -35,18 +28,13 @@ def solve(
         finally:
             done.set()
 
-    interrupted = False
+    threading.Thread(target=search, daemon=True).start()
     try:
-        threading.Thread(target=search, daemon=True).start()
-        while (
-            not done.wait(max(0.0, min(_TICK_SECONDS, deadline.seconds_left())))
-            and deadline.seconds_left() > 0
-        ):
-            if watch:
-                watch(solver.answer)
-    except KeyboardInterrupt:
-        interrupted = True
-    deadline.expire()
+        while not done.wait(max(0.0, min(_TICK_SECONDS, deadline.seconds_left()))):
+            if deadline.seconds_left() <= 0 or (watch and not watch(solver.answer)):
+                break
+    finally:
+        deadline.expire()
     if failures:
         raise failures[0]
-    return Solved(solver.answer.to_plan("plan"), interrupted)
+    return solver.answer.to_plan("plan")

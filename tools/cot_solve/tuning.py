@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cot_solve.arrays import Floats, Numbers, largest
+from cot_solve.arrays import Flags, Floats, Numbers, largest
 from cot_solve.center_sets import CenterSets
 from cot_solve.prices import Market, Valuation, rebates
 from cot_solve.progress import Deadline, Progress
@@ -42,7 +42,7 @@ class _Point:
     mixture: Mixture
     sets: CenterSets
     joining: Floats
-    binding: Floats
+    binding: Flags
 
 
 @dataclass(frozen=True)
@@ -181,7 +181,8 @@ class Tuner:
         return rows
 
     def _blur(self) -> Floats:
-        return self.market.scale[self.market.places] * self.heat * _PLACE_BLUR
+        blur: Floats = self.market.scale[self.market.places] * self.heat * _PLACE_BLUR
+        return blur
 
     def _ranges(self, prices: Floats) -> tuple[Floats, Floats, Floats]:
         """What may be used between two amounts pays the middle one, and half their distance times |price|."""

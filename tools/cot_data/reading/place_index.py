@@ -5,9 +5,8 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 
 from cot_common.errors import InputError
-from cot_common.names import fold, in_words
+from cot_common.names import fold, in_words, legible
 from cot_data.reading.context import MOST_SHOWN_PER_FILE, Context, quoted
-from cot_data.reading.system_text import legible
 
 _WHOLE_NUMBER = re.compile(r"0*(\d+?)(?:[.,]0)?")
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")

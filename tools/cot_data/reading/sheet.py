@@ -9,6 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from cot_common.errors import InputError
+from cot_common.names import legible
 from cot_common.study_io import read_file
 from cot_data.limits import (
     HEADER_ROWS,
@@ -22,7 +23,6 @@ from cot_data.reading import workbook
 from cot_data.reading.cells import Cell, text_of
 from cot_data.reading.context import Context
 from cot_data.reading.decoding import decode
-from cot_data.reading.system_text import legible
 
 Line = tuple[int, list[Cell]]
 

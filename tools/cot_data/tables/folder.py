@@ -4,13 +4,12 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from cot_common.errors import InputError
-from cot_common.names import in_words
+from cot_common.names import in_words, legible
 from cot_common.study_io import read_file
 from cot_data.limits import MOST_FILE_BYTES
 from cot_data.reading import workbook
 from cot_data.reading.context import Context
 from cot_data.reading.sheet import Source
-from cot_data.reading.system_text import legible
 from cot_data.reading.table_names import TABLES, option_for, table_called
 
 WORKBOOK_SUFFIXES = {".xls", ".xlsx", ".xlsm", ".ods"}

@@ -244,4 +244,4 @@ def _accepts(climate: Climate, ledger: Ledger, cost: float) -> bool:
 def _draw(ledger: Ledger, below: int) -> int:
     """Knuth's 64-bit congruential generator: a stream of its own makes a run the same on any thread."""
     ledger.state[0] = ledger.state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.intp((ledger.state[0] >> np.uint64(32)) * np.uint64(below) >> np.uint64(32))
+    return int(np.intp((ledger.state[0] >> np.uint64(32)) * np.uint64(below) >> np.uint64(32)))

@@ -80,11 +80,11 @@ def bound_sets(pricing: Pricing, node: Node, chords: Chords, wanted: int, left: 
     _center_gains(pricing, node, chords, left, count, width, room)
     _find_ranges(chords, wanted, left, width)
     _start_mix(node, chords, wanted, left)
-    best = np.inf
+    best: float = np.inf
     for round_ in range(_ROUNDS):
         _tune_slopes(chords, left, width)
         levy = _filling_levy(chords, left, width, room) if pricing.bounds_supply else _ZERO
-        floor = constant + levy * room + abs(levy) * pricing.most_supply * ROUNDING
+        floor = constant + np.float64(levy) * room + abs(np.float64(levy)) * pricing.most_supply * ROUNDING
         floor += _linearize(chords, left, width, levy)
         bound = mixed = floor
         for rank in range(left):
@@ -174,7 +174,7 @@ def _center_gains(
 
 @compiled_lean
 def _find_ranges(chords: Chords, wanted: int, left: int, width: int) -> None:
-    """Bounds on each item's net gain. For any level, the r largest add up to at most r × level + the excess."""
+    """Bound each item's net gain: at any level, the r largest sum to at most r × level + all excess."""
     mean, spread = chords.mean, chords.work[0]
     for k in range(width):
         mean[k] = spread[k] = 0
@@ -277,7 +277,7 @@ def _filling_levy(chords: Chords, left: int, width: int, room: float) -> np.floa
 
 @compiled_lean
 def _linearize(chords: Chords, left: int, width: int, levy: np.float32) -> float:
-    """The constant of the linear bound. Its coefficients go to `worth`, and their order, falling, to `order`."""
+    """The linear bound's constant. Its coefficients go to `worth`, and their falling order to `order`."""
     slope, terms = chords.slope, chords.work[0]
     high, low, base, supply = (
         chords.high[left:width],

@@ -11,7 +11,7 @@ _SWAPS_TRIED = 60
 
 @compiled
 def climb(pricing: Pricing, starts: Flags, kicks: int, most_gains: int, seed: int) -> Floats:
-    """Shake each row of hubs `kicks` times, improve it in place up to `most_gains` times, and return the values."""
+    """Shake each row of hubs `kicks` times and improve it up to `most_gains` times. Returns the values."""
     np.random.seed(seed)
     hubs, items = pricing.scores.shape
     values = np.empty(len(starts))

@@ -45,8 +45,8 @@ class Columns:
         market = self.market
         blur = market.scale[market.places] * 1e-6
         levies = market.best_levies(self.sets, market.net_gains(self.sets, prices), blur)
-        floor = -market.worth if self.problem.regions.exact else 0.0
-        return float(market.values(self.sets, prices, levies).max(initial=floor))
+        values = market.values(self.sets, prices, levies)
+        return float(values.max() if self.problem.regions.exact and len(values) else values.max(initial=0))
 
     def converge(self, heat: float, pull: float) -> None:
         """The tether starts at `pull`, and slackens as new sets stop surprising."""

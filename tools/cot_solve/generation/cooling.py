@@ -64,6 +64,8 @@ def cool(terrain: Terrain, start: Sketch, schedule: Schedule, seed: int, deadlin
     levies, rule_weight = start.levies, 1
     stages = min(_STAGES, 40 + len(placed) // 2)
     warm_up = stages // 7
+    # Few places are no easier to trade, since each is a larger lump.
+    steps = schedule.steps_a_place * max(len(placed), min(len(placed) ** 2 // 8, 400)) // stages + 1
     for stage, heat in enumerate(
         [schedule.hot] * warm_up + np.geomspace(schedule.hot, schedule.cold, stages).tolist()
     ):
@@ -82,9 +84,7 @@ def cool(terrain: Terrain, start: Sketch, schedule: Schedule, seed: int, deadlin
         if schedule.only_idle:
             movable = movable[terrain.supply[movable] == 0]
         if len(movable):
-            anneal(
-                terrain, draft, climate, ledger, movable, schedule.steps_a_place * len(placed) // stages + 1
-            )
+            anneal(terrain, draft, climate, ledger, movable, steps)
 
         excess = _excess_supply(terrain, draft, wander / 2)
         levies = np.maximum(0, levies + 0.3 * np.clip(spring * excess, -unit / lump / 10, unit / lump / 10))

@@ -6,17 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from cot_solve.center_sets import build_sets
+from cot_solve.assignment import MANY_PLACES
+from cot_solve.center_sets import CenterSets, build_sets
+from cot_solve.existence import search_sets
 from cot_solve.generation import starts
 from cot_solve.generation.columns import Columns
 from cot_solve.generation.mapper import Mapper
 from cot_solve.generation.polishing import polish
-from cot_solve.generation.sweep import Sweep
+from cot_solve.generation.sweep import Sweep, Swept
 from cot_solve.listing import most_sets
 from cot_solve.prices import Market
 from cot_solve.problem import Problem
 from cot_solve.progress import Deadline, OutOfTimeError, Progress
-from cot_solve.search import Search
 
 # How far above the estimate each sweep tries to prove a bound. A looser one is far quicker.
 _ALLOWANCES = (0.1, 0.03, 0.0)
@@ -101,47 +102,35 @@ class Generation:
         return (swept.top - threshold) * regions < market.worth * max(allowance / 10, 5e-4)
 
     def _list_rest(self) -> None:
-        """Only sets whose shortfall fits in the gap can be in a better map. If they are few, search them all."""
+        """Only a set whose shortfall fits in the gap can be in a better map. If few do, search them all."""
         market, progress, prices = self.market, self.progress, self.columns.prices
-        if progress.bound > 1.01 * max(self.columns.estimate, 0) + 0.01 * market.worth:
-            return
-        regions = self.problem.regions.most
-        known = self.columns.top_value(prices)
-        for part in (0.01, 0.05, 0.2, math.inf):
-            ceiling = market.endowment(prices) + regions * known
-            gap = (
-                min(part * market.worth, ceiling - progress.cutoff)
-                if not progress.best
-                else ceiling - progress.cutoff
-            )
-            sweep = Sweep(
-                market,
-                prices,
-                known - gap - 1e-7 * market.worth,
-                progress.deadline.part(0.3),
-                self._most_sets(),
-                _MOST_NODES,
-            )
-            try:
-                swept = sweep.run()
-            except OutOfTimeError:
+        others, endowment = self.problem.regions.most - 1, market.endowment(prices)
+        top = self.columns.top_value(prices)
+        # A better map narrows the gap, so one is sought among the best sets first, where that is cheap.
+        cheap = progress.best is None or len(self.problem.supply) <= MANY_PLACES
+        for part in (*((0.002, 0.005, 0.015, 0.05, 0.2) if cheap else ()), math.inf, math.inf):
+            threshold = progress.cutoff - endowment - others * top - 1e-7 * market.worth
+            threshold = max(threshold, top - part * market.worth)
+            if progress.settled or not (swept := self._gather(threshold)):
                 return
-            if swept is None:
-                return
-            known = max(known, swept.top)
-            whole = market.endowment(prices) + (regions - 1) * known + sweep.threshold <= progress.cutoff
+            top = max(top, swept.top)
             sets = build_sets(self.problem, np.unique(swept.hubs, axis=0), progress.deadline)
-            # Among only some of the sets, the search finds maps and proves nothing.
-            side = (
-                progress
-                if whole
-                else replace(progress, first_is_enough=progress.best is None, bound=math.inf)
-            )
-            Search(self.problem, sets, side).run()
-            if side.best:
-                progress.offer(side.best)
-            if progress.settled:
-                return
+            if endowment + others * top + threshold <= progress.cutoff:
+                search_sets(self.problem, sets, progress)
+            else:
+                self._search_some(sets)
 
-    def _most_sets(self) -> int:
-        return most_sets(self.problem) // (1 if len(self.problem.supply) < 300 else 10)
+    def _search_some(self, sets: CenterSets) -> None:
+        """Among only some of the sets, a search can find a map and proves nothing."""
+        side = replace(self.progress, deadline=self.progress.deadline.part(0.2), bound=math.inf)
+        with suppress(OutOfTimeError):
+            search_sets(self.problem, sets, side)
+        if side.best:
+            self.progress.offer(side.best)
+
+    def _gather(self, threshold: float) -> Swept | None:
+        few = most_sets(self.problem) // (1 if len(self.problem.supply) <= MANY_PLACES else 10)
+        deadline = self.progress.deadline.part(0.3)
+        with suppress(OutOfTimeError):
+            return Sweep(self.market, self.columns.prices, threshold, deadline, few, _MOST_NODES).run()
+        return None

@@ -26,15 +26,10 @@ def join(terrain: Terrain, touching: list[list[int]], sketch: Sketch, deadline: 
     draft = draft_of(terrain, sketch.region_of, sketch.hub_of, sketch.moved)
     net = draft.gains - np.outer(sketch.levies[:, 0] - sketch.levies[:, 1], terrain.supply)
     placed = np.flatnonzero(sketch.region_of >= 0)
-    unit = max(draft.gains[sketch.region_of[placed], placed].sum(), 1e-3) / max(
-        1, np.count_nonzero(terrain.supply)
-    )
-    net = (
-        net / unit
-        - _OUT_OF_REACH * (draft.blocks > 0)
-        - _OUT_OF_REACH * (draft.sizes[:, None] == 0)
-        - sketch.moved
-    )
+    score = float(draft.gains[sketch.region_of[placed], placed].sum())
+    unit = max(score, 1e-3) / max(1, int(np.count_nonzero(terrain.supply)))
+    barred = (draft.blocks > 0) | (draft.sizes[:, None] == 0)
+    net = net / unit - _OUT_OF_REACH * barred - sketch.moved
     net[sketch.region_of[terrain.anchors], terrain.anchors] += _ANCHOR_PRIZE
     losses = net.max(axis=0) - net
     # Levies are rough, so a place that annealing has put somewhere is taken to belong there.

@@ -58,7 +58,7 @@ class Mapper:
         self._offer(self._cool(fine, TIDY) if not self.problem.supply.all() else fine)
 
     def _filled(self, sketch: Sketch) -> Sketch:
-        """Each place that was left out goes where it misses the fewest hubs, and then to the nearest center."""
+        """A place that was left out goes where it misses the fewest hubs, then to the nearest center."""
         problem = self.problem
         members = sketch.region_of[problem.anchors] == np.arange(len(sketch.moved))[:, None]
         centers = members[:, : len(problem.trips.centers), None]

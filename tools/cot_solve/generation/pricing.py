@@ -58,7 +58,7 @@ def pricing_for(market: Market, prices: Floats, heir: int) -> Pricing:
 
 @compiled_lean
 def broken_rules(pricing: Pricing, chosen: Flags, possible: Flags) -> int:
-    """How far every set between `chosen` and `possible` is from the rules on anchors; 0 if one may keep them."""
+    """How far the sets between `chosen` and `possible` are from the anchors' rules; 0 if one may pass."""
     anchors = len(pricing.moved)
     flying = moves = broken = 0
     for hub in range(anchors, len(chosen)):

@@ -64,7 +64,7 @@ class _Model:
         limit = self.limit + MINUTES_TOLERANCE
         if self.flown is None:
             return [cp.multiply(self.road, self.paired) <= limit]  # (7)
-        # The last term is ours: it frees a pair that is not in one region where flying is slower than driving.
+        # This term is ours: where flying is slower than driving, it frees a pair in different regions.
         slower = cp.multiply(np.maximum(self.air - self.road, 0), 1 - self.paired)
         return [
             _count(self.based, self.problem.helicopters),  # (18)
@@ -73,7 +73,7 @@ class _Model:
         ]
 
     def contiguity(self) -> Constraints:
-        """(10)-(12) as Shirabe has them: flow runs over all places, and only a region's own seat absorbs it."""
+        """(10)-(12) as Shirabe has them: flow runs over all places, and only a region's seat absorbs it."""
         if self.problem.touching is None:
             return []
         is_seat = np.zeros((self.places, len(self.centers)))

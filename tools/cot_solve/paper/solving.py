@@ -42,7 +42,8 @@ def solve_as_printed(problem: Problem, progress: Progress) -> None:
         return np.reshape(values, variable.shape, order="F") > 0.5
 
     def offer_best(_model: Any, _event: Any) -> None:
-        bases = [] if formulation.based is None else problem.trips.centers[chosen(formulation.based)]
+        centers = problem.trips.centers
+        bases = centers[:0] if formulation.based is None else centers[chosen(formulation.based)]
         hubs = np.isin(problem.hub_place, bases) == problem.hub_flies
         progress.offer(problem.layout(chosen(formulation.assigned).argmax(axis=1), hubs))
 

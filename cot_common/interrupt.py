@@ -1,4 +1,4 @@
-"""Let a signal stop the replications without losing those that have finished."""
+"""Let a signal stop the work without losing what is finished."""
 
 import signal
 import time
