@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from cot_common.record import Amount, Fraction, Name, Record
+from cot_common.record import Amount, Fraction, Name, Record, Whole
 
 MOST_PLACES = 50_000
 MOST_CENTER_PLACES = 1_000
@@ -27,7 +27,7 @@ class Center(Record):
 
     place: Name
     organ: Name
-    hospitals: int = Field(default=1, ge=0)
+    hospitals: Whole = Field(default=1, ge=0)
     waiting: Amount = Field(description="Patients on the list.")
 
 
@@ -78,7 +78,7 @@ class DonorKind(Record):
     """Donors who give the same organs."""
 
     name: Name
-    organs: dict[Name, Annotated[int, Field(ge=1, le=10)]] = Field(min_length=1)
+    organs: dict[Name, Annotated[Whole, Field(ge=1, le=10)]] = Field(min_length=1)
     weight: Amount = Field(description="How common the kind is, against the other kinds.")
 
     @field_validator("organs")

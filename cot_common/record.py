@@ -2,11 +2,18 @@
 
 from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 # Far above any real count or time, and low enough that sums and products keep their precision.
 LARGEST_AMOUNT = 1e9
 
+
+def _whole(value: object) -> object:
+    """JSON has one kind of number, and some tools write 2 as 2.0."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+Whole = Annotated[int, BeforeValidator(_whole)]
 Name = Annotated[str, Field(min_length=1)]
 Amount = Annotated[float, Field(ge=0, le=LARGEST_AMOUNT)]
 Fraction = Annotated[float, Field(ge=0, le=1)]

@@ -5,15 +5,15 @@ from typing import Literal
 from pydantic import Field
 
 from cot_common.network import Network
-from cot_common.record import Amount, Fraction, Name, Record
+from cot_common.record import Amount, Fraction, Name, Record, Whole
 
 
 class Settings(Record):
     organs: list[Name] = Field(default=[], description="The organs scored. Empty: all.")
     max_minutes: Amount | None = Field(default=None, description="The limit. Null: the longest organ's.")
     one_limit: bool = Field(default=False, description="Whether max_minutes replaces each organ's limit.")
-    regions: int | None = Field(default=None, ge=1)
-    helicopters: int | None = Field(default=None, ge=0)
+    regions: Whole | None = Field(default=None, ge=1)
+    helicopters: Whole | None = Field(default=None, ge=0)
     minimize: Literal["regions", "minutes", "helicopters"] | None = None
     max_share: Fraction | None = None
     min_share: Fraction | None = None
@@ -27,7 +27,7 @@ class Settings(Record):
     contiguity: bool = True
     by_organ: bool = False
     require_center: list[Name] = []
-    max_moves: int | None = Field(default=None, ge=0)
+    max_moves: Whole | None = Field(default=None, ge=0)
     moves_from: Name | None = Field(default=None, description="The plan against which moves are counted.")
     keep: Name | None = Field(default=None, description="The plan whose map was kept.")
     formulation: Literal["center-sets", "paper"] | None = None

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from cot_common.errors import unknown_name
 from cot_common.network import Network, require_known, require_unique
 from cot_common.plan import Plan
-from cot_common.record import Record
+from cot_common.record import Record, Whole
 
 FORMAT = "cot/1"
 
@@ -18,14 +18,14 @@ class Step(Record):
     tool: str
     version: str
     options: dict[str, Any] = {}
-    seed: int | None = None
+    seed: Whole | None = None
     network_hash: str
 
 
 class Timing(Record):
     """The only part of a study that differs between equal runs."""
 
-    step: int = Field(description="A position in `steps`.")
+    step: Whole = Field(description="A position in `steps`.")
     seconds: float
 
 

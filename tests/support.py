@@ -23,7 +23,7 @@ needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference dat
 
 def environment(**variables):
     """The caller's environment, with the commands on PATH and no COT_* variable left over."""
-    kept = {name: value for name, value in os.environ.items() if not name.startswith("COT_")}
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(("COT_", "COLUMNS"))}
     return {**kept, "PATH": f"{BIN}{os.pathsep}{os.environ.get('PATH', '')}", **variables}
 
 

@@ -53,7 +53,7 @@ def build_sets(problem: Problem, hubs: Flags, deadline: Deadline, relaxed: bool 
     """The regions that these rows of compatible hubs can start. `relaxed` leaves contiguity out."""
     parts = []
     for rows in slices(len(hubs), max(64, 2**20 // len(problem.supply))):
-        deadline.check()
+        deadline.check(hubs[rows].shape[0] * len(problem.supply) / 30_000)
         parts.append(_build(problem, hubs[rows], relaxed))
     return CenterSets.join(parts)
 

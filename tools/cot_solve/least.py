@@ -41,35 +41,58 @@ class Least:
 def find_least(
     ladder: Ladder, deadline: Deadline, on_found: OnFound | None = None, known: float | None = None
 ) -> Least:
-    """`known` is a value for which a map is already in hand."""
-    values, last = ladder.values, len(ladder.values) - 1
+    """`known` is a value for which a map is already in hand.
 
-    def rung(value: float) -> int:
-        return min(int(np.searchsorted(values, value - MINUTES_TOLERANCE)), last)
+    A hasty climb comes first, so that on a large network there is a map before time goes on proofs.
+    """
+    climb = _Climb(ladder, deadline, on_found, known)
+    for hasty in (True, False):
+        climb.run(hasty)
+    return Least(None if climb.works is None else float(ladder.values[climb.works]), climb.is_proven())
 
-    failed, proven, works = -1, True, None if known is None else rung(known)
-    at = rung(values[0] if ladder.first is None else ladder.first)
-    while failed < (last if works is None else works - 1):
-        if deadline.seconds_left() <= 0:
-            proven = False
-            break
-        at = at if works is None else (failed + works) // 2
-        problem = ladder.problem_at(float(values[at]))
-        progress = Progress(
-            deadline if works is None and at == last else deadline.part(0.5), first_is_enough=True
-        )
-        work_on(problem, progress)
-        if progress.best:
-            works = min(at, rung(ladder.uses(problem, progress.best))) if ladder.uses else at
-            proven = proven and works > failed
-            if on_found:
-                on_found(problem, progress.best)
-        else:
-            failed, proven = at, progress.proven
-            if not proven and not problem.question.generation:
-                break
-            at = max(at + 1, rung(ladder.leap(float(values[at]))))
-    return Least(None if works is None else float(values[works]), proven)
+
+class _Climb:
+    def __init__(
+        self, ladder: Ladder, deadline: Deadline, on_found: OnFound | None, known: float | None
+    ) -> None:
+        self.ladder, self.on_found, self.last = ladder, on_found, len(ladder.values) - 1
+        # Once there is a map, time is kept back for finding the best one at its value.
+        self.deadline, self.once_found = deadline, deadline.part(0.6)
+        self.works = None if known is None else self._rung(known)
+        self.ruled_out = -1
+
+    def is_proven(self) -> bool:
+        return self.ruled_out >= self._highest_open()
+
+    def run(self, hasty: bool) -> None:
+        ladder, failed = self.ladder, self.ruled_out
+        at = max(failed + 1, 0 if ladder.first is None else self._rung(ladder.first))
+        while failed < self._highest_open():
+            deadline = self.deadline if self.works is None else self.once_found
+            if deadline.seconds_left() <= 0:
+                return
+            at = at if self.works is None else (failed + self.works) // 2
+            problem = ladder.problem_at(float(ladder.values[at]))
+            is_last = self.works is None and at == self.last
+            progress = Progress(
+                deadline if is_last else deadline.part(0.5), first_is_enough=True, hasty=hasty
+            )
+            work_on(problem, progress)
+            if progress.best:
+                self.works = min(at, self._rung(ladder.uses(problem, progress.best))) if ladder.uses else at
+                if self.on_found:
+                    self.on_found(problem, progress.best)
+            elif progress.proven or problem.question.generation:
+                failed, self.ruled_out = at, at if progress.proven else self.ruled_out
+                at = max(at + 1, self._rung(ladder.leap(float(ladder.values[at]))))
+            else:
+                return
+
+    def _highest_open(self) -> int:
+        return self.last if self.works is None else self.works - 1
+
+    def _rung(self, value: float) -> int:
+        return min(int(np.searchsorted(self.ladder.values, value - MINUTES_TOLERANCE)), self.last)
 
 
 def longest_trip(problem: Problem, layout: Layout) -> float:

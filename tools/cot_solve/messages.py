@@ -8,8 +8,6 @@ from cot_common.output import say, stderr_is_terminal, write_stderr
 from cot_common.plan import Plan
 from cot_solve.answer import Answer, relative_gap
 
-_QUIET_SECONDS = 1
-
 
 def show_search(answer: Answer) -> None:
     best, bound = answer.progress.best, answer.progress.bound
@@ -25,11 +23,11 @@ def show_search(answer: Answer) -> None:
 
 
 def show_count(finished: int, total: int) -> None:
-    _show(f"{finished} of {total} plans")
+    _show(f"{finished} of {total} plans", quiet_seconds=0)
 
 
-def _show(text: str) -> None:
-    if stderr_is_terminal() and (seconds := seconds_since_start()) > _QUIET_SECONDS:
+def _show(text: str, quiet_seconds: float = 1) -> None:
+    if stderr_is_terminal() and (seconds := seconds_since_start()) > quiet_seconds:
         write_stderr(f"\rcot-solve: {seconds:.0f} s, {text}\x1b[K")
 
 

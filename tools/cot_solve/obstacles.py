@@ -26,7 +26,9 @@ class Obstacle:
 def find_obstacles(problem: Problem, any_limit: bool) -> list[Obstacle]:
     """`any_limit`: the time limit is not given but sought."""
     found = [*_counts(problem), *_islands(problem), *_shares(problem), *_pins(problem, any_limit)]
-    return found if any_limit else [*_out_of_reach(problem), *found]
+    if any_limit:
+        return found
+    return [*_out_of_reach(problem), *found] or list(_too_few_regions(problem))
 
 
 def too_many_helicopters(helicopters: int, centers: int) -> str:
@@ -55,6 +57,13 @@ def _out_of_reach(problem: Problem) -> Iterator[Obstacle]:
         yield Obstacle(f"Also out of every center's reach: {_names(problem, far[_MOST_NAMED:])}.", helps)
 
 
+def _too_few_regions(problem: Problem) -> Iterator[Obstacle]:
+    if len(places := scattered_places(problem)) > problem.regions.most:
+        apart = f"No two of {_names(problem, places)} reach one center within {problem.trips.limit:g} minutes"
+        message = f"{apart}, so they alone need {len(places)} regions, not {problem.regions.most}."
+        yield Obstacle(message, ("regions", "max_minutes", "helicopters", "contiguity"))
+
+
 def _counts(problem: Problem) -> Iterator[Obstacle]:
     settings, regions, centers = problem.question.settings, problem.regions, len(problem.trips.centers)
     asked = counted(regions.most, "region")
@@ -81,6 +90,16 @@ def _counts(problem: Problem) -> Iterator[Obstacle]:
                 f"{_names(problem, group)} must lie in different regions, and there can be only {asked}."
             )
             yield Obstacle(message, ("regions", setting))
+
+
+def scattered_places(problem: Problem) -> list[int]:
+    """Places of which no two reach one center, so that each needs a region. Remote ones go first."""
+    reach = problem.anchors_of(problem.reach.T)[:, : len(problem.trips.centers)]
+    open_, chosen = np.argsort(reach.sum(axis=1), kind="stable"), []
+    while len(open_):
+        chosen.append(int(open_[0]))
+        open_ = open_[1:][~reach[open_[1:]][:, reach[open_[0]]].any(axis=1)]
+    return chosen
 
 
 def _islands(problem: Problem) -> Iterator[Obstacle]:

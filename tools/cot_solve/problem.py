@@ -152,7 +152,7 @@ class Problem:
         A place with no supply scores nothing and only has to be covered, so few of them matter to a bound:
         those that reach the fewest hubs. Leaving a place out never makes a bound wrong.
         """
-        if self.earlier_count:
+        if self.earlier_count and (self.supply[self.free] == 0).sum() <= _MOST_IDLE_PRICED:
             return np.arange(len(self.free))
         reach = self.reach[:, self.free].T
         priced = self.supply[self.free] > 0

@@ -15,12 +15,16 @@ class OutOfTimeError(Exception):
 
 
 class Deadline:
-    def __init__(self, seconds: float | None = None, within: "Deadline | None" = None) -> None:
+    """In seconds or, where a result must not hang on the clock, in work: about a millisecond a unit."""
+
+    def __init__(
+        self, seconds: float | None = None, within: "Deadline | None" = None, work: float = math.inf
+    ) -> None:
         self._ends = math.inf if seconds is None else time.monotonic() + seconds
-        self._within = within
+        self._within, self._work_left = within, work
 
     def seconds_left(self) -> float:
-        left = self._ends - time.monotonic()
+        left = self._ends - time.monotonic() if self._work_left > 0 else 0
         return left if self._within is None else min(left, self._within.seconds_left())
 
     def part(self, share: float) -> "Deadline":
@@ -30,9 +34,16 @@ class Deadline:
     def expire(self) -> None:
         self._ends = -math.inf
 
-    def check(self) -> None:
+    def check(self, work: float = 1) -> None:
+        """Call before each piece of work."""
+        self._spend(work)
         if self.seconds_left() <= 0:
             raise OutOfTimeError
+
+    def _spend(self, work: float) -> None:
+        self._work_left -= work
+        if self._within:
+            self._within._spend(work)
 
 
 @dataclass
@@ -41,6 +52,7 @@ class Progress:
 
     deadline: Deadline = field(default_factory=Deadline)
     first_is_enough: bool = False
+    hasty: bool = False  # the large-scale method makes only its first try
     best: Layout | None = None
     bound: float = math.inf
 

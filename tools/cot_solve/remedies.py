@@ -20,6 +20,7 @@ from cot_solve.methods import work_on
 from cot_solve.problem import Count, Problem
 from cot_solve.progress import Deadline, Progress
 
+_WORK_A_REMEDY = 4000
 _DROPPED = {
     "seats": "--seat",
     "seat_among": "--seat-among",
@@ -45,7 +46,9 @@ def find_remedies(problem: Problem, worth_trying: Collection[str], deadline: Dea
     question = replace(problem.question.changed(formulation=None), listing=True, generation=False)
     problem = Problem(question, problem.regions, problem.helicopters)
     for setting in SETTINGS:
-        if setting in worth_trying and (remedy := _remedy(problem, setting, deadline.part(0.5))):
+        if setting in worth_trying and (
+            remedy := _remedy(problem, setting, Deadline(within=deadline, work=_WORK_A_REMEDY))
+        ):
             yield remedy
 
 

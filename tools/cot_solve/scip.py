@@ -26,7 +26,7 @@ def new_model() -> Any:
 
 def optimize(model: Any, deadline: Deadline) -> bool:
     """Whether the search was finished. Signals stay Python's, and other threads run meanwhile."""
-    deadline.check()
+    deadline.check(30)
     model.hideOutput()
     model.setParam("misc/catchctrlc", False)
     seconds = deadline.seconds_left()

@@ -22,9 +22,6 @@ from cot_solve.progress import Deadline, Progress
 from cot_solve.question import Question
 from cot_solve.remedies import SETTINGS, find_remedies
 
-_SECONDS_FOR_REMEDIES = 10
-_SHARE_FOR_MINIMIZING = 0.7
-
 
 class Solver:
     """`answer` is true at every moment of `run`, so a caller may stop waiting and take it."""
@@ -75,13 +72,8 @@ class Solver:
         """Whether a map was found. Minutes or helicopters come first, then the fewest regions."""
         for what in list(self._open):
             in_hand = self.answer.progress.best
-            ladder = self._ladder(what, asked)
-            deadline = (
-                self.deadline
-                if what == "regions" and not in_hand
-                else self.deadline.part(_SHARE_FOR_MINIMIZING)
-            )
-            least = find_least(ladder, deadline, self._adopt, in_hand.region_count if in_hand else None)
+            known = in_hand.region_count if in_hand else None
+            least = find_least(self._ladder(what, asked), self.deadline, self._adopt, known)
             if least.value is None:
                 if least.proven:
                     self._explain(asked, [])
@@ -120,9 +112,7 @@ class Solver:
             )
         worth_trying = set(SETTINGS).intersection(*(obstacle.settings for obstacle in obstacles))
         worth_trying -= {"max_minutes", "helicopters"} if "minutes" in self._open else set()
-        for remedy in find_remedies(
-            asked, worth_trying, Deadline(_SECONDS_FOR_REMEDIES, within=self.deadline)
-        ):
+        for remedy in find_remedies(asked, worth_trying, self.deadline):
             self.answer = replace(self.answer, reasons=(*self.answer.reasons, remedy))
 
     def _verdict(self, asked: Problem) -> str:

@@ -141,6 +141,11 @@ def _take(pricing: Pricing, node: Node, hub: int) -> None:
     for other in range(len(node.open_)):
         node.open_[other] &= pricing.compatible[hub, other]
     node.chosen[hub], node.open_[hub] = True, False
+    anchors, flying = len(pricing.moved), 0
+    for other in range(anchors, len(node.open_)):
+        flying += node.chosen[other]
+    for other in range(anchors, len(node.open_)):
+        node.open_[other] &= flying < pricing.most_helicopters
     add_hub(pricing, hub, 1, node.totals, node.blocked)
 
 

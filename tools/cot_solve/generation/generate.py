@@ -1,6 +1,7 @@
 """The large-scale method: maps by annealing, bounds by exact pricing, and a proof where they come close."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -20,7 +21,7 @@ from cot_solve.problem import Problem
 from cot_solve.progress import Deadline, OutOfTimeError, Progress
 
 # How far above the estimate each sweep tries to prove a bound. A looser one is far quicker.
-_ALLOWANCES = (0.1, 0.03, 0.0)
+_ALLOWANCES = (0.3, 0.1, 0.03, 0.0)
 _BATCH = 6
 _PATIENCE = 6  # batches without a better map
 _MOST_NODES = 2_000_000
@@ -32,11 +33,14 @@ class Generation:
         self.columns = Columns(self.market, progress.deadline)
         self.mapper = Mapper(problem, progress)
         self.random = np.random.default_rng(0)
+        self._sweep_nodes = 0.0
 
     def run(self) -> None:
         """Cheap steps come first, so that an early stop still has a map and a bound."""
+        steps: tuple[Callable[[], None], ...]
         steps = (self._first_map, self._rough_prices, self._draw_maps, self._prove_bound, self._list_rest)
-        for step in (*steps, self._keep_drawing, self._polish, self._list_rest):
+        steps += (self._keep_drawing, self._polish, self._list_rest)
+        for step in steps[: 1 if self.progress.hasty else None]:
             if not self.progress.settled:
                 step()
 
@@ -56,6 +60,9 @@ class Generation:
 
     def _draw_maps(self) -> None:
         columns, best = self.columns, self.mapper.best
+        if best and self.problem.earlier_count:
+            # Drawn afresh, a map seldom comes back within the limit on moves.
+            self.mapper.refine([best, best])
         if columns.estimate >= 0 and len(columns.mixture.rows):
             hubs, weights = columns.sets.hubs[columns.mixture.rows], columns.mixture.weights
             guesses = [starts.from_mixture(self.problem, hubs, weights, self.random) for _ in range(_BATCH)]
@@ -74,6 +81,8 @@ class Generation:
     def _prove_bound(self) -> None:
         """Leaves a third of the time for better maps."""
         progress, columns = self.progress, self.columns
+        if progress.first_is_enough and columns.estimate >= 0:
+            return
         deadline = progress.deadline.part(2 / 3)
         with suppress(OutOfTimeError):
             for allowance in _ALLOWANCES:
@@ -95,8 +104,11 @@ class Generation:
         )
         endowment = market.endowment(prices)
         threshold = max(columns.top_value(prices), (hoped - endowment) / regions)
-        swept = Sweep(market, prices, threshold, deadline).run()
+        sweep = Sweep(market, prices, threshold, deadline)
+        self._sweep_nodes = math.inf
+        swept = sweep.run()
         assert swept is not None
+        self._sweep_nodes = sweep.nodes()
         self.progress.tighten(endowment + regions * swept.top + 1e-11 * float(np.abs(prices) @ market.most))
         columns.add(swept.hubs)
         return (swept.top - threshold) * regions < market.worth * max(allowance / 10, 5e-4)
@@ -107,7 +119,7 @@ class Generation:
         others, endowment = self.problem.regions.most - 1, market.endowment(prices)
         top = self.columns.top_value(prices)
         # A better map narrows the gap, so one is sought among the best sets first, where that is cheap.
-        cheap = progress.best is None or len(self.problem.supply) <= MANY_PLACES
+        cheap = progress.best is None or self._sweep_nodes < _MOST_NODES / 10
         for part in (*((0.002, 0.005, 0.015, 0.05, 0.2) if cheap else ()), math.inf, math.inf):
             threshold = progress.cutoff - endowment - others * top - 1e-7 * market.worth
             threshold = max(threshold, top - part * market.worth)

@@ -44,9 +44,7 @@ class Mapper:
 
     def finish(self, sketches: list[Sketch]) -> None:
         if self.problem.touching is None:
-            self._offer(
-                self._cool([self._filled(sketch) for sketch in sketches], replace(FINE, across_borders=False))
-            )
+            self.refine([self._filled(sketch) for sketch in sketches])
             return
         joined = (
             join(self.terrain, self.problem.touching, sketch, self.progress.deadline) for sketch in sketches
@@ -54,8 +52,11 @@ class Mapper:
         self.refine([sketch for sketch in joined if sketch])
 
     def refine(self, contiguous: list[Sketch]) -> None:
-        fine = [sketch for sketch in self._cool(contiguous, FINE) if sketch.score > self.progress.cutoff]
-        self._offer(self._cool(fine, TIDY) if not self.problem.supply.all() else fine)
+        schedule = replace(FINE, across_borders=self.problem.touching is not None)
+        fine = [sketch for sketch in self._cool(contiguous, schedule) if sketch.score > self.progress.cutoff]
+        self._offer(
+            self._cool(fine, TIDY) if schedule.across_borders and not self.problem.supply.all() else fine
+        )
 
     def _filled(self, sketch: Sketch) -> Sketch:
         """A place that was left out goes where it misses the fewest hubs, then to the nearest center."""

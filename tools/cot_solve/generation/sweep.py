@@ -50,8 +50,11 @@ class Sweep:
             max(result.top for result in results), np.concatenate([result.hubs for result in results])
         )
 
+    def nodes(self) -> int:
+        return sum(self._nodes)
+
     def _over_budget(self) -> bool:
-        return sum(self._nodes) > self.most_nodes or (
+        return self.nodes() > self.most_nodes or (
             self.most_sets is not None and sum(self._found) > self.most_sets
         )
 

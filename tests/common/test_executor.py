@@ -10,14 +10,14 @@ import pytest
 from cot_common.errors import CotError, InputError
 from cot_common.executor import open_executor
 from tests.cluster import closed_port, loopback_cluster, wait_until
-from tests.sim import tasks
+from tests.common import tasks
 from tests.support import ROOT
 
 HANGING_COMMAND = """
 import sys
 from cot_common.executor import open_executor
 from cot_common.process import new_app, run
-from tests.sim.tasks import hang
+from tests.common.tasks import hang
 app = new_app()
 
 @app.command()
