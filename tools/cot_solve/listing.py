@@ -31,9 +31,9 @@ def list_sets(problem: Problem, deadline: Deadline) -> CenterSets | None:
         found.append(members)
         room -= len(members)
         choices = open_ & frontier
+        deadline.check(len(members) / 1000)
         if room < 0 or np.bitwise_count(choices).sum() > 4 * room + 1000:
             return None
-        deadline.check()
         parent, hub = _set_bits(choices, problem.hub_count)
         members = members[parent] | single[hub]
         open_ = open_[parent] & compatible[hub] & ~(choices[parent] & before[hub])

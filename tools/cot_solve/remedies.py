@@ -20,7 +20,7 @@ from cot_solve.methods import work_on
 from cot_solve.problem import Count, Problem
 from cot_solve.progress import Deadline, Progress
 
-_WORK_A_REMEDY = 4000
+_WORK_A_REMEDY = 2500
 _DROPPED = {
     "seats": "--seat",
     "seat_among": "--seat-among",

@@ -1,0 +1,30 @@
+"""The default method against --formulation paper. Takes up to half an hour."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+from tabulate import tabulate
+
+from benchmarks.reference import FIRST_THREE, run_solve
+
+MOST_SECONDS = 1200
+
+
+def _compare(arguments: str) -> list[object]:
+    ours, quick = min(
+        (run_solve("turkey-2011", arguments) for _ in range(3)), key=lambda pair: pair[1].seconds
+    )
+    theirs, slow = run_solve("turkey-2011", f"{arguments} --formulation paper --time-limit {MOST_SECONDS}")
+    proven = theirs["status"] == "optimal"
+    ratio = f"{'' if proven else 'over '}{slow.seconds / quick.seconds:,.0f}"
+    consistent = theirs["status"] != "infeasible" and (theirs["objective"] or 0) <= ours["objective"] + 1e-3
+    consistent &= theirs["bound"] is None or theirs["bound"] >= ours["objective"] - 1e-3
+    return [arguments, quick.seconds, slow.seconds, theirs["status"], theirs["objective"], ratio, consistent]
+
+
+def main() -> bool:
+    # Each solve uses one core.
+    with ThreadPoolExecutor(2) as pool:
+        lines = list(pool.map(_compare, list(FIRST_THREE)[:2]))
+    headers = ["case", "default s", "paper s", "its status", "its objective", "ratio", "consistent"]
+    print(tabulate(lines, headers, floatfmt=("", ".2f", ".0f", "", ".4f")))
+    return all(line[-1] for line in lines)
