@@ -122,3 +122,37 @@ def test_an_unproven_minimum_is_not_put_as_a_gap_of_zero():
     plan = solved(network, "few", "ab", "cde", status="feasible", minimize="regions")
     plan.gap = 0.0
     assert warnings_of(study_of(network, plan), "unproven")[0][1].endswith("fewer regions may do.")
+
+
+def test_a_trip_to_a_kidney_center_is_not_held_to_the_limit_for_hearts():
+    network = valley()
+    study = study_of(
+        network, given_plan(network, "current", "ab", "cde"), solved(network, "new", "a", "bcde")
+    )
+    assert warnings_of(study, "longest_trip")[1][1] == (
+        "the longest trip is Brill to Eyam, 300.0 minutes by road. "
+        "Within regions, every organ reaches its own centers in time."
+    )
+    assert not any("past the limit" in finding for finding in as_json(study)["findings"])
+
+
+def test_a_yardstick_of_one_organ_does_not_vouch_for_the_others():
+    network = valley()
+    one = solved(network, "one", "abcde", organs=["liver"], by_organ=True)
+    study = study_of(network, given_plan(network, "current", "ab", "cde"), one)
+    assert warnings_of(study, "longest_trip")[1][1] == (
+        "the longest trip to a liver center is Avon to Cray, 200.0 minutes by road. "
+        "Past the limit for heart (220): Eyam to Avon, 400.0 minutes by road."
+    )
+    findings = as_json(study)["findings"]
+    assert "a longest trip of 200 minutes to a liver center" in findings[0]
+    assert "past the limit for heart (current: none)" in findings[-1]
+
+
+def test_merging_regions_is_not_passed_off_as_a_gain():
+    network = valley()
+    current, one = given_plan(network, "current", "ab", "cde"), solved(network, "one", "abcde")
+    simulate(network, one, {"in_region_percent": (99.97, 0.01)}, {"in_region_percent": (5, 0.3)})
+    simulated = as_json(study_of(network, current, one))["findings"][1]
+    assert "keeps over 99.9% of organs" in simulated
+    assert "With fewer regions more organs count as kept" in simulated

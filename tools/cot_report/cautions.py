@@ -95,12 +95,24 @@ def _trip_cautions(comparison: Comparison, plan: Plan) -> Iterator[Caution]:
 
     if (longest := comparison.scored(plan).longest) is None:
         return
-    missed = [f"{organ.name} ({organ.limit_minutes:g})" for organ in comparison.organs_out_of_time(plan)]
-    verdict = f"past the limit for {in_words(missed)}" if missed else "within every organ's limit"
-    message = f"the longest trip is {in_full(longest)}: {verdict}."
+    late = comparison.late_trips(plan)
+    missed = [
+        f"{organ.name} ({organ.limit_minutes:g})" for organ, trip in late if _ends(trip) == _ends(longest)
+    ]
+    message = f"the longest trip{comparison.trip_scope} is {in_full(longest)}"
+    message += f": past the limit for {in_words(missed)}." if missed else "."
+    for organ, trip in late:
+        if _ends(trip) != _ends(longest):
+            message += f" Past the limit for {organ.name} ({organ.limit_minutes:g}): {in_full(trip)}."
+    if not late:
+        message += " Within regions, every organ reaches its own centers in time."
     if (own := comparison.own_assessment(plan).longest) and own != longest and not is_given(plan):
         message += f" Its own rules count other centers, and there the limit is set by {in_full(own)}."
     yield Caution("longest_trip", plan.name, message)
+
+
+def _ends(trip: Trip) -> set[str]:
+    return {trip.origin, trip.center}
 
 
 def _simulation_cautions(comparison: Comparison) -> Iterator[Caution]:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 
-from cot_common.assessment import Assessment, Fault, assess
+from cot_common.assessment import Assessment, Fault, Trip, assess
 from cot_common.errors import InputError
 from cot_common.moves import moved_places
 from cot_common.names import counted
@@ -114,10 +114,21 @@ class Comparison:
         """Plans that differ only by rounding share a rank."""
         return 1 + sum(self.flow(other) > self.flow(plan) * (1 + 1e-9) for other in self.maps)
 
-    def organs_out_of_time(self, plan: Plan) -> list[Organ]:
-        """Those whose limit the longest trip passes."""
-        minutes = self.scored(plan).longest_minutes or 0
-        return [organ for organ in self.network.organs if minutes > organ.limit_minutes + MINUTES_TOLERANCE]
+    def late_trips(self, plan: Plan) -> list[tuple[Organ, Trip]]:
+        """Each organ's longest trip to one of its own centers in a region, where that passes its limit."""
+        return [
+            (organ, trip)
+            for organ in self.network.organs
+            if (trip := self.scored(plan, Settings(organs=[organ.name], by_organ=True)).longest)
+            and trip.minutes > organ.limit_minutes + MINUTES_TOLERANCE
+        ]
+
+    @cached_property
+    def trip_scope(self) -> str:
+        """Words to follow "longest trip", where the yardstick leaves some centers out."""
+        organs = list(self.yardstick.organ_limits(self.network))
+        partial = self.yardstick.by_organ and len(organs) < len(self.network.organs)
+        return f" to a {' or '.join(organs)} center" if partial else ""
 
     def moved(self, plan: Plan) -> list[str]:
         """The places that change region from the baseline."""

@@ -53,7 +53,7 @@ def write_findings(comparison: Comparison) -> list[str]:
 def _outline(comparison: Comparison, plan: Plan) -> str:
     parts = counts_in_words(plan)
     if (minutes := comparison.scored(plan).longest_minutes) is not None:
-        parts.append(f"a longest trip of {minutes:,.0f} minutes")
+        parts.append(f"a longest trip of {minutes:,.0f} minutes{comparison.trip_scope}")
     return in_words(parts)
 
 
@@ -105,13 +105,23 @@ def _simulated(comparison: Comparison, plan: Plan) -> Iterator[str]:
             yield f"{plan.name} has not been simulated, and more flow need not mean more transplants."
         return
     subject = plan.name if is_map(plan) else f"{plan.name}, which offers organs {policy_in_words(plan)},"
-    sentences = [f"In simulation, {subject} keeps {staying:.1f}% of organs in their region."]
+    sentences = [f"In simulation, {subject} keeps {_percent(staying)} of organs in their region."]
     opening = f"Against {paired_with(plan)} it is"
     for verdict, outcomes in _verdicts(plan).items():
         if outcomes:
             sentences.append(f"{opening} {verdict} on {in_words(outcomes)}.")
             opening = "It is"
+    paired = next((other for other in comparison.study.plans if other.name == paired_with(plan)), None)
+    if is_map(plan) and paired and len(plan.regions) < len(paired.regions):
+        sentences.append(
+            "With fewer regions more organs count as kept, even if each goes to the same patient."
+        )
     yield " ".join(sentences)
+
+
+def _percent(value: float) -> str:
+    """Rounding must not turn nearly all into all."""
+    return "over 99.9%" if 99.95 <= value < 100 else f"{value:.1f}%"
 
 
 def _verdicts(plan: Plan) -> dict[str, list[str]]:
@@ -137,9 +147,12 @@ def _shortcomings(comparison: Comparison, plan: Plan, baseline: Plan) -> Iterato
             )
     if lacks:
         sentences.append(f"{plan.name} leaves {in_words(lacks)}.")
-    if late := [organ.name for organ in comparison.organs_out_of_time(plan)]:
-        trip = "Its longest trip" if lacks else f"The longest trip of {plan.name}"
-        sentences.append(f"{trip} is past the limit for {in_words(late)}.")
+    if late := [organ.name for organ, _ in comparison.late_trips(plan)]:
+        before_too = [organ.name for organ, _ in comparison.late_trips(baseline)]
+        sentences.append(
+            f"In {plan.name}, some trips within a region are past the limit for {in_words(late)} "
+            f"({baseline.name}: {in_words(before_too) if before_too else 'none'})."
+        )
     if sentences:
         yield " ".join(sentences)
 
@@ -158,7 +171,8 @@ def _simulation_leader(comparison: Comparison, best: Plan) -> Iterator[str]:
     if best.name in staying:
         leader = max(staying, key=staying.__getitem__)
         if round(staying[leader], 1) > round(staying[best.name], 1):
-            yield f"Of the alternatives, {leader} keeps the most organs in region: {staying[leader]:.1f}%."
+            most = _percent(staying[leader])
+            yield f"Of the alternatives, {leader} keeps the most organs in region: {most}."
 
 
 def _without_plan(comparison: Comparison) -> Iterator[str]:
