@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pytest
 
+from cot_common.network import Flight
 from cot_common.study_io import parse_study
 from cot_data.check import doubts
 from tests.data.folders import BORDERS
@@ -70,3 +71,18 @@ def test_the_command(folder, turkey):
     done = cot("cot-data", "check", "--strict", "--json", stdin=turkey)
     (warning,) = json.loads(done.stdout)["warnings"]
     assert (done.returncode, warning["kind"]) == (5, "reach") and "Hakkari" in warning["message"]
+
+
+@pytest.mark.parametrize("coordinate", ["lat", "lon"])
+def test_a_lost_sign(network, coordinate):
+    network.boundaries.clear()
+    edirne = network.places[21]
+    setattr(edirne, coordinate, -getattr(edirne, coordinate))
+    assert told(network, "coordinates") == "a coordinate of Edirne looks to have the wrong sign"
+
+
+def test_flights_in_hours_and_a_center_with_no_patients():
+    network = valley()
+    network.flights, network.centers[1].waiting = [Flight(a="a", b="e", minutes=1.5)], 0
+    assert "most flights take 1.5 minutes" in told(network, "units")
+    assert told(network, "amounts").endswith("gets no organs: Avon (heart)")

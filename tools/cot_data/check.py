@@ -65,6 +65,9 @@ def _units(network: Network, slowest: float) -> Iterator[str]:
     for organ in network.organs:
         if organ.ischemia_minutes <= 72:
             yield f"a {organ.name} lasts {organ.ischemia_minutes:g} minutes; is that hours?"
+    flown = [flight.minutes for flight in network.flights if flight.minutes is not None]
+    if flown and not 10 <= (usual := np.median(flown)) <= 1000:
+        yield f"most flights take {usual:,.4g} minutes; are their times in another unit?"
     travel = network.travel
     if travel.road is None:
         return
@@ -121,6 +124,8 @@ def _amounts(network: Network) -> Iterator[str]:
     names = network.place_names()
     if empty := [f"{names[c.place]} ({c.organ})" for c in network.centers if c.hospitals == 0]:
         yield f"a center with 0 hospitals still counts as a center: {in_words(empty)}"
+    if idle := [f"{names[c.place]} ({c.organ})" for c in network.centers if c.hospitals and not c.waiting]:
+        yield f"a center with no patients still counts as a center, but gets no organs: {in_words(idle)}"
 
 
 def _out_of_reach(network: Network) -> Iterator[str]:

@@ -28,13 +28,18 @@ def coordinate_doubts(network: Network) -> Iterator[str]:
     off, off_if_swapped = (_km(p, np.clip(p, boxes[:, 0], boxes[:, 1])) for p in (points, points[:, ::-1]))
     astray = off > _NEAR_KM
     swapped = astray & (off_if_swapped <= _NEAR_KM)
+    mirrored = np.zeros_like(swapped)
     if (located & ~outlined).any():
-        swapped |= ~outlined & _far_from_company(network, points, located)
+        swapped |= ~outlined & _far_from_company(network, points, located, points[:, ::-1])
+        for signs in ((1, -1), (-1, 1)):
+            mirrored |= ~outlined & _far_from_company(network, points, located, points * signs)
     if swapped.sum() > located.sum() / 2 or (not outlined.any() and _times_prefer_swap(network, points)):
         yield "latitude and longitude look swapped throughout the places"
         return
     if swapped.any():
         yield f"latitude and longitude look swapped for {_names(network, swapped)}"
+    if (mirrored & ~swapped).any():
+        yield f"a coordinate of {_names(network, mirrored & ~swapped)} looks to have the wrong sign"
     if (astray & ~swapped).any():
         yield f"the coordinates of {_names(network, astray & ~swapped)} lie far outside the outline"
     if (zeros := (points == 0).all(axis=1)).any():
@@ -67,19 +72,19 @@ def _boxes(network: Network) -> Floats:
     return boxes
 
 
-def _far_from_company(network: Network, points: Floats, located: Flags) -> Flags:
-    """Far from where it belongs, and much nearer with its coordinates swapped."""
+def _far_from_company(network: Network, points: Floats, located: Flags, mended: Floats) -> Flags:
+    """Far from where it belongs, and much nearer with its coordinates mended."""
     anchors = np.full_like(points, np.nan)
     for place, touching in enumerate(neighbors(network)):
         if known := [other for other in touching if located[other]]:
             anchors[place] = np.median(points[known], axis=0)
     alone = np.isnan(anchors[:, 0])
     anchors[alone] = np.median(points[located], axis=0)
-    now, swapped = _km(points, anchors), _km(points[:, ::-1], anchors)
+    now, then = _km(points, anchors), _km(mended, anchors)
     usual = np.full(len(points), np.median(_km(points, np.median(points[located], axis=0))[located]))
     if (linked := located & ~alone).any():
         usual[~alone] = np.median(now[linked])
-    far: Flags = (now > 3 * usual) & (now > np.where(alone, 1.5, 3) * swapped) & (np.abs(points[:, 1]) <= 90)
+    far: Flags = (now > 3 * usual) & (now > np.where(alone, 1.5, 3) * then) & (np.abs(mended[:, 0]) <= 90)
     return far
 
 

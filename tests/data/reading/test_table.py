@@ -83,3 +83,43 @@ def test_a_running_number_is_not_taken_for_a_place(folder):
 def test_a_misspelt_optional_heading_is_pointed_out(folder):
     assert folder.put(places_csv=PLAIN.replace("current_region", "curent_regon")).study().plans == []
     assert "--column 'places.current_region=curent_regon'" in folder.warnings
+
+
+def test_a_province_is_not_taken_for_its_district_of_the_same_name(folder):
+    folder.put(centers_csv="Province,District,Organ,Waiting\nAdana,Adana,kidney,9\nAnkara,Kocaeli,liver,5\n")
+    assert "'Province' and 'District' name different places" in folder.faults()
+    assert [c.place for c in folder.network(column=["centers.place=District"]).centers] == ["01", "41"]
+    folder.put(centers_csv="Province,District,Organ,Waiting\nAdana,Seyhan,kidney,9\nAnkara,Kocaeli,liver,5\n")
+    assert [c.place for c in folder.network().centers] == ["01", "06"]
+
+
+def test_a_time_with_no_unit_beside_one_in_hours_is_not_guessed(folder):
+    organs = "Organ,Ischemia (hours),{},Share\nkidney,18,7.5,0.7\nliver,12,4.5,0.2\nheart,5,1,0.1\n"
+    assert "'Implant' names no unit" in folder.put(organs_csv=organs.format("Implant")).faults()
+    assert folder.put(organs_csv=organs.format("Implant (h)")).network().organs[0].limit_minutes == 630
+    assert folder.put(organs_csv=organs.format("Implant (min)")).network().organs[0].limit_minutes == 1072.5
+
+
+def test_plain_english_headings(folder):
+    folder.put(
+        places_csv=PLAIN.replace("supply", "Organs donated"),
+        centers_csv='Province,Organ,Patients waiting\nAdana,Kidney,"1,200"\nAnkara,Kidney,80\n',
+        flights_csv="From,To,Flight time (min)\nAdana,Ankara,50\n",
+    )
+    network = folder.network()
+    assert (network.places[1].supply, network.centers[0].waiting, network.flights[0].minutes) == (
+        24,
+        1200,
+        50,
+    )
+    assert "waiting of Adana 1,200" in folder.warnings
+
+
+def test_a_place_listed_twice_in_two_spellings_is_pointed_out(folder):
+    folder.put(
+        places_csv="name,lat,lon,supply\nAdana,37,35,10\nAnkara,40,33,5\nADANA,37,35,10\n",
+        centers_csv="place,organ,waiting\nAnkara,kidney,5\n",
+        road_km_csv=None,
+        borders_csv=None,
+    ).study()
+    assert "'Adana' (row 2) and 'ADANA' (row 4)" in folder.warnings

@@ -116,3 +116,25 @@ def test_a_workbook_cut_short(folder, tmp_path, suffix, save):
     save(path, {"places": PLACES})
     path.write_bytes(path.read_bytes()[:1500])
     assert "cannot be read as a workbook" in folder.faults(places=str(path))
+
+
+def test_a_merged_amount_is_not_counted_for_each_row(folder):
+    book = openpyxl.Workbook()
+    for row in (["place", "organ", "waiting"], ["Adana", "kidney", 100], [None, "liver", None]):
+        book.active.append(row)
+    book.active.merge_cells("A2:A3")
+    book.active.merge_cells("C2:C3")
+    book.save(folder.put(centers_csv=None).path / "centers.xlsx")
+    assert "row 3: waiting of the liver center at Adana is merged with the row above" in folder.faults()
+
+
+@pytest.mark.parametrize(("whole", "emergency", "said"), [(100, 0.005, "as 0.5%"), (1, 0.5, "as 50%")])
+def test_small_percentages_follow_the_other_column_and_are_said_aloud(folder, whole, emergency, said):
+    rows = [["organ", "ischemia_min", "Supply share (%)", "Emergency share (%)"]]
+    rows += [
+        [organ, 600, whole * share, 0.5]
+        for organ, share in (("kidney", 0.5), ("liver", 0.25), ("heart", 0.25))
+    ]
+    save_xlsx(folder.path / "organs.xlsx", {"organs": rows})
+    assert folder.network().organs[0].emergency_share == emergency
+    assert f"0.5 under 'Emergency share (%)' was read {said}" in folder.warnings

@@ -97,3 +97,23 @@ def test_a_place_in_two_features_is_one_outline(folder):
 def test_faulty_outlines(folder, geometry, fault):
     faults = folder.put(boundaries_geojson=features([geometry, *OUTLINES[1:]])).faults()
     assert "feature 1, Adana" in faults and fault in faults
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Province,Neighbour 1,Neighbour 2\n01,04,06\n41,06,34\n34,41,\n",
+        "place,neighbor,\nAdana,Ağrı,Ankara\nKocaeli,Ankara,İstanbul\n",
+        "from,to,adjacent\n01,04,1\n01,06,1\n01,34,0\n06,41,1\n34,41,1\n",
+        "from,to,Shares border\n01,04,Yes\n01,06,Yes\n01,34,No\n06,41,Yes\n34,41,Yes\n",
+        "from,to,length,\n01,04,34,41\n01,06,41,34\n06,41,4,1\n34,41,1,6\n",
+    ],
+)
+def test_columns_after_the_pair(folder, text):
+    assert sorted(map(sorted, folder.put(borders_csv=text).network().borders)) == BORDERS
+
+
+def test_a_column_of_yes_and_no_that_may_mean_anything_is_pointed_out(folder):
+    network = folder.put(borders_csv="a,b,motorway\n01,04,no\n01,06,yes\n06,41,yes\n34,41,yes\n").network()
+    assert network.borders == BORDERS
+    assert "row 2, where 'motorway' says no: read as a pair" in folder.warnings

@@ -6,6 +6,11 @@ import unicodedata
 # A workbook's numbers arrive as numbers; everything else is text.
 Cell = str | float
 
+
+class MergedNumber(float):
+    """The number of a merged cell, as seen from a row below its first."""
+
+
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad")) | {0xA0: " ", 0x202F: " "}
 _NOTHING = re.compile(r"[-–—.…]*|#?n/?a|n\.a\.|nan|null|none", re.IGNORECASE)
 _FULL_WIDTH_NUMBER = re.compile(r"[\s０-９．，－％]+")

@@ -7,16 +7,19 @@ from dataclasses import dataclass
 from cot_common.errors import InputError
 from cot_common.names import fold, in_words
 from cot_data.limits import MOST_TABLE_CELLS, MOST_TABLE_ROWS
-from cot_data.reading.cells import Cell, text_of
+from cot_data.reading.cells import Cell, MergedNumber, text_of
 from cot_data.reading.context import Context, quoted
 from cot_data.reading.header import Column, Header, find_header, known_headings, warn_of_doubts
-from cot_data.reading.numbers import POINT, MarkEvidence, ambiguity, is_number, value_of
+from cot_data.reading.numbers import POINT, MarkEvidence, ambiguity, value_of
 from cot_data.reading.place_index import PlaceIndex
+from cot_data.reading.rival_places import refuse_rival_places
 from cot_data.reading.sheet import Line, Sheet, Source, as_sheet, load
 from cot_data.reading.side_rows import is_aside, report_asides
 
 _IN_HOURS = re.compile(r"(?<![a-z])(h|hrs?|hours?|saat)(?![a-z])|hours$")
 _IN_PERCENT = re.compile("%|percent|pct")
+# Amounts that are summed over rows, so that one written for several rows would count several times.
+_SUMMED = ("supply", "population", "waiting", "weight")
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,8 @@ class Table:
     def value(self, column: str, cell: Cell) -> float | None:
         if not self.has(column):
             return None
+        if isinstance(cell, MergedNumber) and cell and column in _SUMMED:
+            raise ValueError(f"is merged with the row above ({text_of(cell)}); give each row its own part")
         return value_of(cell, self._marks[column], self._quantities[column], self._scales[column])
 
     def is_first(self, key: object, row: Row, subject: str) -> bool:
@@ -87,12 +92,36 @@ class Table:
         return first == row.line
 
     def _scale(self, column: str) -> float:
-        heading = self.header.headings[self.header.positions[column]].lower()
-        if self._quantities[column].fraction and _IN_PERCENT.search(heading):
-            # A workbook shows 0.024 as 2.4%, so only a value above 1 proves that these are percentages.
-            stored = [cell for row in self.rows if (cell := row.cells.get(column, "")) != ""]
-            return 1 if all(isinstance(cell, float) and cell <= 1 for cell in stored) else 0.01
-        return 60 if column.endswith(("_min", "minutes")) and _IN_HOURS.search(heading) else 1
+        if self._says_percent(column):
+            return self._percent_scale(column)
+        return 60 if column.endswith(("_min", "minutes")) and self.says_hours(column) else 1
+
+    def heading(self, column: str) -> str:
+        return self.header.headings[self.header.positions[column]]
+
+    def says_hours(self, column: str) -> bool:
+        return bool(_IN_HOURS.search(self.heading(column).lower()))
+
+    def _says_percent(self, column: str) -> bool:
+        return self._quantities[column].fraction and bool(_IN_PERCENT.search(self.heading(column).lower()))
+
+    def _percent_scale(self, column: str) -> float:
+        """A workbook shows 0.024 as 2.4%, so only a value above 1 proves that these are percentages."""
+
+        def stored(name: str) -> list[Cell]:
+            return [cell for row in self.rows if (cell := row.cells.get(name, "")) != ""]
+
+        fractions = [cell for cell in stored(column) if isinstance(cell, float) and cell <= 1]
+        if len(fractions) < len(stored(column)):
+            return 0.01
+        beside = [cell for name in self._quantities if self._says_percent(name) for cell in stored(name)]
+        scale = 0.01 if any(isinstance(cell, float) and cell > 1 for cell in beside) else 1
+        if largest := max(fractions, default=0):
+            self.context.warn(
+                f"{self.label}: {largest:g} under {quoted(self.heading(column))} was read as "
+                f"{100 * scale * largest:g}%; if that is wrong, write fractions under a heading with no %"
+            )
+        return scale
 
     def _decimal_marks(self) -> dict[str, str]:
         """A column's own cells decide, then --decimal, then the rest of the table."""
@@ -110,7 +139,9 @@ class Table:
             if mark is None and column.unclear:
                 example = column.unclear[0]
                 row = next(row for row in self.rows if row.text(name).strip("% ") == example)
-                subject = f"{name} of {row.text('name') or text_of(next(iter(row.cells.values())))}"
+                subject = (
+                    f"{name} of {row.text('name') or row.text('place') or row.text(next(iter(row.cells)))}"
+                )
                 mark = settle_mark(column, self.sheet, row.line, subject, self.context)
             marks[name] = mark or POINT
         return marks
@@ -188,23 +219,6 @@ def read_table(
 ) -> Table:
     table = Table(open_sheet(source, columns, context, index), columns, context, index)
     if index and table.has("place") and not context.column_choice(source.table, "place"):
-        _refuse_running_numbers(table, index)
+        place = next(column for column in columns if column.name == "place")
+        refuse_rival_places(table.sheet, table.header, place, index)
     return table
-
-
-def _refuse_running_numbers(table: Table, index: PlaceIndex) -> None:
-    """A column headed `id` may number the rows, and 1, 2, 3 are places too."""
-    header, at = table.header, table.header.positions["place"]
-    if fold(header.headings[at]) not in ("id", "code"):
-        return
-    body = [texts for line, texts in table.sheet.head() if line > header.row]
-    taken = {position for name, position in header.positions.items() if name not in ("place", "name")}
-    for other in set(range(len(header.headings))) - taken - {at}:
-        pairs = [(texts[at], texts[other]) for texts in body if len(texts) > max(at, other)]
-        named = [(index.find(key), index.find(name)) for key, name in pairs if not is_number(name)]
-        if 2 * sum(name not in (None, key) for key, name in named) > len(body):
-            raise InputError(
-                f"{table.label}: the columns {quoted(header.headings[at])} and "
-                f"{quoted(header.headings[other])} name different places; "
-                f"pick one with --column '{table.sheet.table}.place=HEADING'"
-            )

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from cot_common.errors import InputError
 from cot_common.names import in_words
 from cot_data.limits import MOST_SHEET_CELLS, MOST_UNPACKED_BYTES
-from cot_data.reading.cells import Cell
+from cot_data.reading.cells import Cell, MergedNumber
 from cot_data.reading.table_names import table_called
 
 if TYPE_CHECKING:
@@ -50,8 +50,9 @@ def read_sheet(
     for (top, left), (bottom, right) in merged:
         # A cell merged down a column speaks for each of its rows.
         if left == right and top < len(grid) and left < len(grid[top]):
+            cell = grid[top][left]
             for row in grid[top + 1 : bottom + 1]:
-                row[left] = grid[top][left]
+                row[left] = MergedNumber(cell) if isinstance(cell, float) else cell
     filled = [(number, row) for number, row in enumerate(grid, 1) if any(str(cell).strip() for cell in row)]
     return name, filled
 

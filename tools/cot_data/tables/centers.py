@@ -19,7 +19,12 @@ COLUMNS = [
     PLACE,
     Column("organ", "organ_type", required=True),
     Column("hospitals", "hospital_count hastane_sayısı", quantity=Quantity(whole=True)),
-    Column("waiting", "patients waiting_list waitlist demand bekleyen", required=True, quantity=PEOPLE),
+    Column(
+        "waiting",
+        "patients_waiting waiting_patients patients waiting_list waitlist demand bekleyen",
+        required=True,
+        quantity=PEOPLE,
+    ),
 ]
 
 

@@ -9,7 +9,7 @@ from cot_data.reading.context import Context, quoted
 from cot_data.reading.header import Column
 from cot_data.reading.numbers import FRACTION, Quantity
 from cot_data.reading.sheet import Source
-from cot_data.reading.table import Row, read_table
+from cot_data.reading.table import Row, Table, read_table
 
 _MINUTES = Quantity(counted=True)
 
@@ -25,7 +25,9 @@ COLUMNS = [
     _time("removal"),
     _time("implant", "implantation"),
     Column("supply_share", "share supply_percent", required=True, quantity=FRACTION),
-    Column("emergency_share", "emergency emergency_percent", quantity=FRACTION),
+    Column(
+        "emergency_share", "emergency emergency_percent emergencies urgent urgent_share", quantity=FRACTION
+    ),
 ]
 
 # Times from Table 3 of Savaşer, Kınay, Kara and Cay (2018); shares as in the Turkey sample.
@@ -46,6 +48,7 @@ def default_organs(context: Context) -> list[Organ]:
 
 def read_organs(source: Source, context: Context) -> list[Organ]:
     table = read_table(source, COLUMNS, context)
+    _require_units(table)
     organs = []
     for row in table.rows:
         name = row.text("organ")
@@ -58,6 +61,19 @@ def read_organs(source: Source, context: Context) -> list[Organ]:
     if (total := sum(organ.supply_share for organ in organs)) > 1.005:
         context.fault(table.label, None, f"the supply shares add up to {total:.4g}, which is more than 1")
     return organs
+
+
+def _require_units(table: Table) -> None:
+    """Beside a time in hours, one with no unit may be in either."""
+    times = [column.name for column in COLUMNS if column.quantity is _MINUTES and table.has(column.name)]
+    hours = [name for name in times if table.says_hours(name)]
+    for name in times if hours else []:
+        if name not in hours and "min" not in table.heading(name).lower():
+            heading = table.heading(name)
+            raise InputError(
+                f"{table.label}: {quoted(table.heading(hours[0]))} is in hours, but {quoted(heading)} names "
+                f"no unit; head it {quoted(f'{heading} (hours)')} or {quoted(f'{heading} (min)')}"
+            )
 
 
 def _read_organ(row: Row, name: str) -> Organ:

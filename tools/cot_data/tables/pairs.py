@@ -1,26 +1,46 @@
 """Tables that pair two places: borders, links and flights."""
 
+import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from cot_common.errors import InputError
+from cot_common.names import fold, in_words
 from cot_common.network import Flight
-from cot_data.reading.context import Context
+from cot_data.reading.cells import is_missing, text_of
+from cot_data.reading.context import Context, quoted
 from cot_data.reading.header import Column, Header, find_header
-from cot_data.reading.numbers import AMOUNT
+from cot_data.reading.numbers import AMOUNT, is_number
 from cot_data.reading.place_index import Matcher, PlaceIndex
 from cot_data.reading.sheet import Sheet, Source
 from cot_data.reading.table import Row, Table, open_sheet
 
 ENDS = [
-    Column("a", "from origin source place_a place_1 from_id county_geoid place id", required=True),
     Column(
-        "b", "to destination target place_b place_2 to_id neighbor_geoid neighbor neighbour", required=True
+        "a",
+        "from origin source place_a place_1 from_id county_geoid place id province district county",
+        required=True,
+    ),
+    Column(
+        "b",
+        "to destination target place_b place_2 to_id neighbor_geoid neighbor neighbour "
+        "neighbors neighbours neighbor_1 neighbour_1",
+        required=True,
     ),
 ]
 FLIGHT_COLUMNS = [
     *ENDS,
-    Column("minutes", "min flight_minutes duration_minutes duration hours", quantity=AMOUNT),
+    Column(
+        "minutes",
+        "min flight_minutes duration_minutes time_minutes flight_time flight_duration duration time hours",
+        quantity=AMOUNT,
+    ),
 ]
+_NEIGHBOR = re.compile(r"neighbou?rs?\d*")
+_WHETHER_JOINED = re.compile(
+    r"(is|has|shares?)?(adjacen(t|cy)|borders?|neighbou?rs?|contiguous|touch(es)?|direct)"
+)
+_NO, _YES = {"0", "no", "n", "false"}, {"1", "yes", "y", "true"}
 
 
 def read_pairs(
@@ -32,12 +52,46 @@ def read_pairs(
         if (bare := _two_bare_columns(sheet, index)) is None:
             raise
         header = bare
-    matcher = Matcher(index, sheet.label, context)
+    further = _further_neighbors(sheet, header, index)
+    header = replace(header, positions=header.positions | further)
+    matcher, denied = Matcher(index, sheet.label, context), _denied_rows(sheet, header, context)
     for row in Table(sheet, columns, context, index, header).rows:
-        a, b = matcher.place(row.text("a"), row.line), matcher.place(row.text("b"), row.line)
-        if a and b and a != b:
-            yield a, b, row
+        a = matcher.place(row.text("a"), row.line)
+        for end in ("b", *(end for end in further if not is_missing(row.text(end)))):
+            b = matcher.place(row.text(end), row.line)
+            if a and b and a != b and row.line not in denied:
+                yield a, b, row
     matcher.finish()
+
+
+def _further_neighbors(sheet: Sheet, header: Header, index: PlaceIndex) -> dict[str, int]:
+    """A row may list all of a place's neighbors, under numbered headings or under none."""
+    named = {at for at, heading in enumerate(header.headings) if _NEIGHBOR.fullmatch(fold(heading))}
+    found = {at for at in named if fold(header.headings[at])[-1].isdecimal()}
+    for line, cells in sheet.lines() if sheet.table != "flights" else ():
+        for at in range(header.positions["b"] + 1, min(len(cells), len(header.headings))):
+            if line > header.row and (at in named or not header.headings[at]):
+                text = text_of(cells[at])
+                found |= {at} if index.find(text) and not is_number(text) else set()
+    return {f"b{at}": at for at in sorted(found - set(header.positions.values()))}
+
+
+def _denied_rows(sheet: Sheet, header: Header, context: Context) -> set[int]:
+    """A list of all pairs may say of each, in a column of yes and no, whether it is joined."""
+    denied = set()
+    for at, heading in enumerate(header.headings):
+        if at in header.positions.values() or not heading:
+            continue
+        body = ((line, cells) for line, cells in sheet.lines() if line > header.row and at < len(cells))
+        answers = {line: text for line, cells in body if (text := text_of(cells[at]).lower())}
+        refused = [line for line, text in answers.items() if text in _NO]
+        if refused and set(answers.values()) <= _NO | _YES:
+            heeded = _WHETHER_JOINED.fullmatch(fold(heading))
+            denied |= set(refused) if heeded else set()
+            outcome = "left out" if heeded else "read as a pair like any other; delete any that is not one"
+            rows = in_words([str(line) for line in refused], 5)
+            context.warn(f"{sheet.label}: row {rows}, where {quoted(heading)} says no: {outcome}")
+    return denied
 
 
 def _two_bare_columns(sheet: Sheet, index: PlaceIndex) -> Header | None:

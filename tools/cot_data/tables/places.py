@@ -6,6 +6,7 @@ from cot_data.reading.cells import is_missing
 from cot_data.reading.context import Context, quoted
 from cot_data.reading.header import Column, missing_columns
 from cot_data.reading.numbers import AMOUNT, PEOPLE, Quantity
+from cot_data.reading.place_index import loose_key
 from cot_data.reading.sheet import Source
 from cot_data.reading.table import Row, Table, open_sheet
 from cot_data.tables.region_labels import unify_labels
@@ -17,7 +18,11 @@ COLUMNS = [
     Column("lat", "latitude enlem", quantity=_DEGREES),
     Column("lon", "longitude lng long boylam", quantity=_DEGREES),
     Column("population", "pop inhabitants nüfus", quantity=PEOPLE),
-    Column("supply", "organs organs_per_year organs_a_year organ_supply arz", quantity=AMOUNT),
+    Column(
+        "supply",
+        "organs organs_per_year organs_a_year organ_supply organs_donated donated_organs arz",
+        quantity=AMOUNT,
+    ),
     Column("current_region", "region bölge"),
 ]
 
@@ -38,6 +43,7 @@ def read_places(
     if not rows:
         raise InputError(f"{table.label} lists no places")
     places = [_place(place, row, total_supply is None, needs_points) for place, row in rows.items()]
+    _warn_of_twins(rows, table)
     _set_regions(places, rows, table)
     if total_supply is not None:
         _spread_supply(places, total_supply, table)
@@ -72,6 +78,16 @@ def _place(place: str, row: Row, has_supply: bool, needs_points: bool) -> Place:
     population = row.number("population", name, required=not has_supply)
     supply = row.number("supply", name, required=True) if has_supply else None
     return Place(id=place, name=name, lat=lat, lon=lon, population=population, supply=supply or 0.0)
+
+
+def _warn_of_twins(rows: dict[str, Row], table: Table) -> None:
+    """Two places may differ by an accent alone, so this is no fault."""
+    spellings: dict[str, str] = {}
+    twins = [
+        (first, place) for place in rows if (first := spellings.setdefault(loose_key(place), place)) != place
+    ]
+    if pairs := [f"{quoted(a)} (row {rows[a].line}) and {quoted(b)} (row {rows[b].line})" for a, b in twins]:
+        table.context.warn(f"{table.label}: read as two places, though spelled alike: {'; '.join(pairs[:5])}")
 
 
 def _set_regions(places: list[Place], rows: dict[str, Row], table: Table) -> None:
