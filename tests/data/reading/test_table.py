@@ -123,3 +123,8 @@ def test_a_place_listed_twice_in_two_spellings_is_pointed_out(folder):
         borders_csv=None,
     ).study()
     assert "'Adana' (row 2) and 'ADANA' (row 4)" in folder.warnings
+
+
+def test_a_choice_between_two_synonyms_is_said_aloud(folder):
+    folder.put(centers_csv="Place,Organ,Patients,Waiting list\nAdana,kidney,5000,300\n").study()
+    assert "the column 'Patients' was read as waiting" in folder.warnings

@@ -1,6 +1,10 @@
 import pytest
 
+from cot_common.errors import InputError
 from cot_common.study_io import dump_study, parse_study
+from cot_data.options import BuildOptions
+from cot_data.reading.sheet import Source
+from cot_data.tables.drawn_map import read_map
 from tests.data.folders import data, write
 from tests.support import cot, given_plan, study_of, valley
 
@@ -37,3 +41,19 @@ def test_an_exported_map_comes_back_with_its_helicopters(tmp_path):
     (path,) = (tmp_path / "maps").iterdir()
     first, again = parse_study(data("import-map", path, stdin=study)).plans
     assert (again.region_numbers(), again.helicopters) == (first.region_numbers(), ["e"])
+
+
+def test_todays_regions_are_not_taken_for_the_proposal_beside_them(tmp_path):
+    def read(headings, *choices):
+        rows = zip("abcde", "NNSSS", "AAABB", strict=True)
+        source = Source("map", write(tmp_path / "map.csv", [headings, *rows]))
+        return "".join(
+            read_map(source, valley(), BuildOptions(column=list(choices)).context()).region_of.values()
+        )
+
+    with pytest.raises(InputError, match="'Region' and 'Proposed region' hold different maps"):
+        read(["Place", "Region", "Proposed region"])
+    assert read(["Place", "Region", "Proposed region"], "region=Proposed region") == "AAABB"
+    assert read(["Place", "Current region", "Region"]) == "AAABB"
+    with pytest.raises(InputError, match="different maps"):
+        read(["Place", "Current region", "Proposal"])

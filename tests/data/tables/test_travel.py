@@ -201,3 +201,16 @@ def test_a_large_network_keeps_only_the_columns_it_needs(folder, triangle):
     road = folder.network(keep_times_to=["p0"]).travel.road
     assert road.to == [ids[place] for place in (0, *centers)]
     assert road.minutes == minutes[:, [0, *centers]].tolist()
+
+
+def test_a_list_with_times_by_air_too(folder):
+    trips = [[a, b, KM[i][j], 45] for i, a in enumerate(IDS) for j, b in enumerate(IDS) if i < j]
+    folder.put(road_km_csv=None, travel_csv=[["From", "To", "Road km", "Flight minutes"], *trips])
+    assert folder.network().travel.road.minutes == MINUTES
+    folder.put(travel_csv=[["From", "To", "km", "Time"], *trips]).study()
+    assert "trips come from 'km', not 'Time'" in folder.warnings
+
+
+def test_a_corner_that_puts_destinations_first_is_pointed_out(folder):
+    folder.put(road_km_csv=[["To / From", *IDS], *grid()[1:]]).study()
+    assert "against its corner cell" in folder.warnings

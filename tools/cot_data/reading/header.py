@@ -127,7 +127,10 @@ def warn_of_doubts(header: Header, columns: Sequence[Column], sheet: Sheet, cont
         choice = context.column_choice(sheet.table, column.name)
         if column.name in header.positions:
             heading = header.headings[header.positions[column.name]]
-            if column.quantity and fold(heading) not in column.headings and not choice:
+            rivalled = fold(heading) != fold(column.name) and any(
+                fold(text) in column.headings for text in spare
+            )
+            if column.quantity and (rivalled or fold(heading) not in column.headings) and not choice:
                 context.warn(f"{sheet.label}: the column {quoted(heading)} was read as {column.name}")
         elif choice != "":
             for heading in spare:

@@ -17,6 +17,7 @@ from cot_data.reading.place_index import PlaceIndex
 from cot_data.reading.sheet import Sheet, Source, load
 from cot_data.reading.table import open_sheet, settle_mark
 from cot_data.tables import travel_list
+from cot_data.tables.clock_times import read_clock_times
 from cot_data.tables.legs import Legs
 from cot_data.tables.osrm import read_osrm
 from cot_data.tables.time_columns import FAULTY, TimeColumns
@@ -65,6 +66,7 @@ class TravelReader:
             travel_list.read_list(sheet, header, unit, legs, self.index, self.context)
         else:
             read_grid(sheet, legs, self.index, self.context)
+        read_clock_times(legs, sheet.label)
         return sheet
 
     def _unit(self, table: str, chosen: Unit | None, clues: list[str], label: str) -> Unit:

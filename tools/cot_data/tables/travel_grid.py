@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from cot_common.errors import InputError
-from cot_common.names import in_words
+from cot_common.names import fold, in_words
 from cot_data.reading.cells import text_of
 from cot_data.reading.context import Context, quoted
 from cot_data.reading.numbers import is_number
@@ -24,6 +24,8 @@ def read_grid(sheet: Sheet, legs: Legs, index: PlaceIndex, context: Context) -> 
     if not labels:
         raise InputError(f"{sheet.label}, row {top}: places head the columns, but no column names the rows")
     legs.clues = [text for row, texts in head if row < top for text in texts if text] + headings[:start]
+    if any(fold(corner) in ("tofrom", "destinationorigin") for corner in headings[:start]):
+        context.warn(f"{sheet.label}: rows were read as from and columns as to, against its corner cell")
     matcher = Matcher(index, sheet.label, context)
     columns = _destinations(top, headings, labels, body, matcher, sheet.label, index, context)
     legs.columns = set(columns.values())

@@ -1,5 +1,7 @@
 """A travel table in long form: a row for each pair of places."""
 
+import re
+
 from cot_common.errors import InputError
 from cot_common.names import fold, in_words
 from cot_data.reading.cells import text_of
@@ -16,6 +18,7 @@ COLUMNS = [
     Column("to", "destination target to_id destination_id to_place dest dst nereye center b", required=True),
     Column("value"),
 ]
+_BY_AIR = re.compile(r"flight|flying|helicopter|plane|\bair\b", re.IGNORECASE)
 
 
 def list_header(sheet: Sheet, index: PlaceIndex, context: Context) -> Header | None:
@@ -37,7 +40,9 @@ def read_list(
 ) -> None:
     at_from, at_to = header.positions["from"], header.positions["to"]
     at_value = (
-        header.positions["value"] if "value" in header.positions else _value_column(sheet, header, unit)
+        header.positions["value"]
+        if "value" in header.positions
+        else _value_column(sheet, header, unit, context)
     )
     titles = [text for row, texts in sheet.head() if row < header.row for text in texts if text]
     heading = header.headings[at_value]
@@ -53,11 +58,16 @@ def read_list(
     matcher.finish()
 
 
-def _value_column(sheet: Sheet, header: Header, unit: Unit | None) -> int:
+def _value_column(sheet: Sheet, header: Header, unit: Unit | None, context: Context) -> int:
     """The column in the unit asked for; else a time rather than a distance; else the only one left."""
     spare = {
         at: text for at, text in enumerate(header.headings) if text and at not in header.positions.values()
     }
+    # One list may hold the times by road and by air.
+    fitting = {
+        at: text for at, text in spare.items() if bool(_BY_AIR.search(text)) != (sheet.table == "travel")
+    }
+    spare = {at: text for at, text in fitting.items() if unit_in(text) or speaks_of_travel(text)} or spare
     units = {at: found for at, text in spare.items() if (found := unit_in(text))}
     choices = (
         [at for at in units if units[at] == unit]
@@ -71,5 +81,15 @@ def _value_column(sheet: Sheet, header: Header, unit: Unit | None) -> int:
         raise InputError(
             f"{sheet.label}, row {header.row}: the times {among}; "
             f"name theirs with --column '{sheet.table}.value=HEADING'"
+        )
+    rivals = [
+        quoted(text)
+        for at, text in spare.items()
+        if at != choices[0] and (at in units or speaks_of_travel(text))
+    ]
+    if rivals and units.get(choices[0]) != unit:
+        context.warn(
+            f"{sheet.label}: trips come from {quoted(spare[choices[0]])}, not {in_words(rivals)}; "
+            f"--column '{sheet.table}.value=HEADING' overrides"
         )
     return choices[0]
