@@ -94,6 +94,6 @@ def _solve(
 
 
 def _seconds_to_search(time_limit: float) -> float:
-    """Checking and writing a plan take about as long as starting up and reading did."""
+    """Finishing takes about as long as starting did, and longer while the search is still winding down."""
     spent = seconds_since_start()
-    return max(time_limit - spent - min(spent, 1.0), (time_limit - spent) / 2)
+    return max(time_limit - spent - min(spent, 1.0) - min(time_limit / 50, 1.0), (time_limit - spent) / 2)

@@ -69,7 +69,7 @@ class _Climb:
         at = max(failed + 1, 0 if ladder.first is None else self._rung(ladder.first))
         while failed < self._highest_open():
             deadline = self.deadline if self.works is None else self.once_found
-            if deadline.seconds_left() <= 0:
+            if deadline.seconds_left() <= 0 or self._is_splitting_hairs(failed):
                 return
             at = at if self.works is None else (failed + self.works) // 2
             problem = ladder.problem_at(float(ladder.values[at]))
@@ -87,6 +87,13 @@ class _Climb:
                 at = max(at + 1, self._rung(ladder.leap(float(ladder.values[at]))))
             else:
                 return
+
+    def _is_splitting_hairs(self, failed: int) -> bool:
+        """Just above a value that could not be decided, more probes would gain little and prove nothing."""
+        values = self.ladder.values
+        return (
+            self.works is not None and failed > self.ruled_out and values[failed] > 0.98 * values[self.works]
+        )
 
     def _highest_open(self) -> int:
         return self.last if self.works is None else self.works - 1

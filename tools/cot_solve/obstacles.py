@@ -59,7 +59,9 @@ def _out_of_reach(problem: Problem) -> Iterator[Obstacle]:
 
 def _too_few_regions(problem: Problem) -> Iterator[Obstacle]:
     if len(places := scattered_places(problem)) > problem.regions.most:
-        apart = f"No two of {_names(problem, places)} reach one center within {problem.trips.limit:g} minutes"
+        apart = (
+            f"No two of {_names(problem, places)} can share a region within {problem.trips.limit:g} minutes"
+        )
         message = f"{apart}, so they alone need {len(places)} regions, not {problem.regions.most}."
         yield Obstacle(message, ("regions", "max_minutes", "helicopters", "contiguity"))
 
@@ -93,13 +95,24 @@ def _counts(problem: Problem) -> Iterator[Obstacle]:
 
 
 def scattered_places(problem: Problem) -> list[int]:
-    """Places of which no two reach one center, so that each needs a region. Remote ones go first."""
-    reach = problem.anchors_of(problem.reach.T)[:, : len(problem.trips.centers)]
-    open_, chosen = np.argsort(reach.sum(axis=1), kind="stable"), []
-    while len(open_):
-        chosen.append(int(open_[0]))
-        open_ = open_[1:][~reach[open_[1:]][:, reach[open_[0]]].any(axis=1)]
-    return chosen
+    """Places of which no two can share a region, picked greedily from the remote ones or the centers."""
+    centers = problem.trips.centers
+    reach = problem.anchors_of(problem.reach.T)[:, : len(centers)]
+    is_center = np.isin(np.arange(len(reach)), centers)
+    remote = np.argsort(reach.sum(axis=1), kind="stable")
+    picks = []
+    for open_ in (remote, remote[np.argsort(~is_center[remote], kind="stable")]):
+        picked = []
+        while len(open_):
+            place, open_ = int(open_[0]), open_[1:]
+            picked.append(place)
+            # Two places must reach a common center, and each other if they are centers.
+            could_share = reach[:, reach[place]].any(axis=1)
+            could_share[centers] &= reach[place]
+            could_share &= reach[:, centers == place].all(axis=1)
+            open_ = open_[~could_share[open_]]
+        picks.append(picked)
+    return max(picks, key=len)
 
 
 def _islands(problem: Problem) -> Iterator[Obstacle]:

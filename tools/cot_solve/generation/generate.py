@@ -46,6 +46,8 @@ class Generation:
 
     def _first_map(self) -> None:
         problem = self.problem
+        if self.progress.best:
+            self.mapper.refine([starts.from_layout(problem, self.progress.best)] * 2)
         guesses = [starts.from_spread(problem, self.random) for _ in range(2)]
         if problem.earlier_count and problem.regions.least <= problem.earlier_count <= problem.regions.most:
             guesses = [starts.from_earlier(problem, self.random) for _ in range(2)]

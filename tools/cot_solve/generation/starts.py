@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.random import Generator
 
-from cot_solve.arrays import Flags, Floats, Numbers, overlaps
+from cot_solve.arrays import Flags, Floats, Numbers, overlaps, union
 from cot_solve.generation.cooling import Sketch
-from cot_solve.problem import Problem
+from cot_solve.problem import Layout, Problem
 
 
 def from_spread(problem: Problem, random: Generator) -> Sketch:
@@ -52,6 +52,11 @@ def from_mixture(problem: Problem, hubs: Flags, weights: Floats, random: Generat
     return _sketch(
         problem, region_of, len(members), weights @ hubs * random.uniform(0.5, 1, problem.hub_count)
     )
+
+
+def from_layout(problem: Problem, layout: Layout) -> Sketch:
+    region_of = np.unique(layout.region_of, return_inverse=True)[1]
+    return _sketch(problem, region_of, layout.region_count, union(problem.hubs_in(layout)).astype(float))
 
 
 def _sketch(problem: Problem, region_of: Numbers, regions: int, hub_merit: Floats) -> Sketch:
