@@ -121,3 +121,11 @@ def test_changed_settings_of_a_simulation_are_named_one_by_one():
         ("results", "current: simulation's patients warm_up_days"): (365, 30, None),
         ("results", "current: simulation's pooled_lists"): (None, "on", None),
     }
+
+
+def test_a_shorter_run_is_not_a_fall_beyond_noise():
+    now = two_plans()
+    now.plans[0].simulation.settings["days"] = 100
+    now.plans[0].simulation.metrics["discarded"].mean = 0.5
+    found = changes(now, two_plans())
+    assert found["results", "current: Discarded"] == (2, 0.5, "not comparable: the runs differ in length")

@@ -184,7 +184,10 @@ def _simulation_changes(old: Simulation | None, new: Simulation | None) -> Itera
         was, now = (Interval.of(simulation.metrics.get(key)) for simulation in (old, new))
         if was and now and was.mean != now.mean and metric_named(key).better:
             detail = None
-            if was.half_width is not None and now.half_width is not None:
+            if old.settings.get("days") != new.settings.get("days"):
+                # Counts grow with the days, and chance inequality shrinks.
+                detail = "not comparable: the runs differ in length"
+            elif was.half_width is not None and now.half_width is not None:
                 # The two runs are not paired, so their uncertainties add.
                 shift = Interval(now.mean - was.mean, math.hypot(was.half_width, now.half_width))
                 size = show_interval(shift, metric_named(key).decimals, signed=True)
