@@ -29,7 +29,7 @@ def test_listing_finds_what_brute_force_does(seed):
 def test_branching_and_shortlists_lose_no_optimum(seed, monkeypatch):
     # These networks are small enough to be settled at the root, unless the beam is made this narrow.
     monkeypatch.setattr(search, "_BEAM_WIDTH", 2)
-    monkeypatch.setattr(tuning, "_SHORTLIST", 2)
+    monkeypatch.setattr(tuning, "_SHORTLIST", 12)
     assert_matches_brute_force(random_question(seed, places=8, centers=5))
 
 

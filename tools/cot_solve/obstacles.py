@@ -10,6 +10,7 @@ from cot_common.borders import pieces
 from cot_common.names import counted, in_words
 from cot_common.travel import MINUTES_TOLERANCE
 from cot_common.trips import HELICOPTER, ROAD
+from cot_solve.arrays import union
 from cot_solve.problem import Problem
 
 _MOST_NAMED = 6
@@ -62,7 +63,7 @@ def _too_few_regions(problem: Problem) -> Iterator[Obstacle]:
         apart = (
             f"No two of {_names(problem, places)} can share a region within {problem.trips.limit:g} minutes"
         )
-        message = f"{apart}, so they alone need {len(places)} regions, not {problem.regions.most}."
+        message = f"{apart}, so {counted(problem.regions.most, 'region')} cannot hold these {len(places)}."
         yield Obstacle(message, ("regions", "max_minutes", "helicopters", "contiguity"))
 
 
@@ -107,7 +108,7 @@ def scattered_places(problem: Problem) -> list[int]:
             place, open_ = int(open_[0]), open_[1:]
             picked.append(place)
             # Two places must reach a common center, and each other if they are centers.
-            could_share = reach[:, reach[place]].any(axis=1)
+            could_share = union(reach.T[reach[place]])
             could_share[centers] &= reach[place]
             could_share &= reach[:, centers == place].all(axis=1)
             open_ = open_[~could_share[open_]]
