@@ -56,6 +56,14 @@ def test_single_odd_times(network):
     assert "Afyonkarahisar to Ankara: over twice as long" in told(network, "times")
 
 
+def test_a_stand_in_for_no_road_and_a_trip_within_a_place():
+    network = valley()
+    network.travel.road.minutes[0][4] = network.travel.road.minutes[4][0] = 9999
+    network.travel.road.minutes[2][2] = 15
+    assert "Avon to Eyam and Eyam to Avon: far longer than any other" in told(network, "times")
+    assert "Cray to Cray: from a place to itself" in told(network, "times")
+
+
 def test_islands_and_reach():
     network = valley()
     network.borders = [["b", "c"], ["c", "e"]]

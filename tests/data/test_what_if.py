@@ -105,3 +105,9 @@ def test_a_plan_that_now_breaks_its_rules_keeps_its_map_and_says_so():
 def test_a_change_of_nothing_keeps_the_results():
     after = data("what-if", "--scale-supply", "1", stdin=solved())
     assert json.loads(after)["plans"] == json.loads(solved())["plans"]
+
+
+def test_a_closed_center_takes_its_helicopter_along():
+    study = dump_study(study_of(valley(), given_plan(valley(), "flown", "ab", "cde", helicopters="ce")))
+    (plan,) = parse_study(data("what-if", "--close", "Cray", stdin=study)).plans
+    assert plan.helicopters == ["e"] and "Lost its helicopter at Cray" in " ".join(plan.notes)

@@ -9,6 +9,7 @@ import pytest
 
 from cot_common.errors import InputError
 from cot_common.network import Center, Network, Place
+from cot_common.simulation import Policy
 from cot_report.comparison import Comparison
 from cot_report.drawing.atlas import STEPS, make_atlas
 from cot_report.drawing.charts import Axis
@@ -162,3 +163,10 @@ def test_an_axis_spans_its_values_in_few_round_steps():
         axis = Axis.over(values, 0, 100)
         assert all(-1e-3 <= axis.at(value) <= 100.001 for value in values)
         assert 2 <= len({text for _, text in axis.labelled()}) == len(axis.ticks) <= 7
+
+
+def test_a_policy_gets_no_verdict_on_organs_kept_in_region():
+    study, verdict = two_plans(), re.compile(r"Stayed in region \(points\)")
+    assert verdict.search(render(study, "html").split("<table")[0])
+    study.plans[1].allocation_policy = Policy(kind="national")
+    assert not verdict.search(render(study, "html").split("<table")[0])

@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cot_common.borders import neighbors, pieces
 from cot_common.names import counted, in_words
 from cot_common.network import Network
-from cot_common.travel import MINUTES_TOLERANCE, great_circle_km, road_minutes
+from cot_common.travel import MINUTES_TOLERANCE, Floats, great_circle_km, road_minutes
 from cot_data.coordinate_checks import coordinate_doubts
 
 # By how much each mistake multiplies the times, at 90 km/h.
@@ -98,6 +99,8 @@ def _odd_times(network: Network) -> Iterator[str]:
     back[to] = minutes[to].T
     odd = {
         "no time at all": (minutes == 0) & apart & ~(km < 1),
+        "from a place to itself, and counted as given": (minutes > 0) & ~apart,
+        "far longer than any other, and counted as given even if it stands for no road": _stand_ins(minutes),
         "over twice as long as the way back": (minutes > 2 * back + 30) & (back > 0),
     }
     if (usable := (minutes > 0) & (km > 30)).any():
@@ -110,6 +113,13 @@ def _odd_times(network: Network) -> Iterator[str]:
             yield f"{counted(len(found), 'trip')} by road, such as {in_words(trips)}: {fault}"
     if helicopter and minutes.any() and not 0.05 < np.mean(helicopter.minutes) / minutes.mean() < 1.5:
         yield "the helicopter times are out of proportion to the road's; are they in another unit?"
+
+
+def _stand_ins(minutes: Floats) -> NDArray[np.bool_]:
+    """The longest time, if it stands far above all others, as 9999 does."""
+    longest: NDArray[np.bool_] = minutes == minutes.max()
+    rest = minutes[~longest].max(initial=0)
+    return longest & (0 < 5 * rest < minutes.max())
 
 
 def _amounts(network: Network) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """Bring a study's plans up to date with a network that has changed."""
 
 from cot_common.assessment import assess
+from cot_common.names import in_words
 from cot_common.plan import Plan
 from cot_common.provenance import network_hash
 from cot_common.seats import seated_regions
@@ -46,9 +47,14 @@ def _rescore(plan: Plan, study: Study) -> list[str]:
     earlier = next(
         (other.regions for other in study.plans if other.name == (settings.moves_from or "current")), []
     )
+    centers = {center.place for center in network.centers}
+    grounded = [network.place_names()[place] for place in plan.helicopters if place not in centers]
+    plan.helicopters = [place for place in plan.helicopters if place in centers]
     assessment = assess(network, settings, plan.regions, plan.helicopters, earlier or None)
     plan.objective, plan.longest_minutes = assessment.objective, assessment.longest_minutes
     broken = [f"Breaks its rules after a what-if: {fault.message}." for fault in assessment.faults]
+    if grounded:
+        broken.insert(0, f"Lost its helicopter at {in_words(grounded)} along with the center.")
     if len(broken) > _MOST_FAULTS_NOTED:
         broken[_MOST_FAULTS_NOTED - 1 :] = [f"Breaks {len(broken) - _MOST_FAULTS_NOTED + 1:,} more rules."]
     if plan.status != "given":

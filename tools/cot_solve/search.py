@@ -77,7 +77,8 @@ class Search:
                     progress.tighten(self._open_bound())
 
     def _push(self, bound: float, work: _Branch | _Leaf) -> None:
-        # Of equal bounds the newest goes first, which dives for a map.
+        # Of equal bounds the newest goes first. When any map will do, all count as equal, so it dives.
+        bound = math.inf if self.progress.first_is_enough else bound
         heapq.heappush(self._queue, (-bound, -next(self._ticket), work))
 
     def _open_bound(self) -> float:

@@ -126,6 +126,11 @@ def _charts(comparison: Comparison, of_differences: bool) -> Iterator[tuple[str,
             for name, result in results.items()
             if (interval := Interval.of((result.differences if of_differences else result.metrics).get(key)))
         }
+        if of_differences and key == "in_region_percent":
+            # A policy without regions does not try to keep organs in them, so it gets no verdict on that.
+            intervals = {
+                plan.name: intervals[plan.name] for plan in comparison.maps if plan.name in intervals
+            }
         if intervals:
             title = metric_title(key, of_differences)
             yield title, _inline(interval_chart(title, metric_named(key), intervals, of_differences))
