@@ -64,11 +64,11 @@ def main() -> bool:
             "cot-data export": ["export", str(Path(scratch) / "tables"), "--force"],
         }
         rows += [[title, None, *_best(["cot-data", *words], study), ""] for title, words in commands.items()]
+    for name in ("text", "html"):
+        rows.append(
+            [f"cot-report --format {name}", None, *_best(["cot-report", "--format", name], study), ""]
+        )
     print(f"{NETWORK}: a study of {len(study) / 2**20:.1f} MB, best of {RUNS} runs")
     headers = ["", "read + write s", "whole process s", "peak MB", f"under {TARGET_SECONDS:g} s"]
     print(tabulate(rows, headers, floatfmt=("", ".2f", ".2f", ".0f", "")))
     return met
-
-
-if __name__ == "__main__":
-    sys.exit(0 if main() else 1)

@@ -34,6 +34,10 @@ class Interrupt:
             yield
         self._raise_after = inf
 
+    def hold_briefly(self) -> None:
+        """From now on only a signal that comes seconds later gets through."""
+        self._raise_after = time.monotonic() + _ECHO_SECONDS
+
     def _note(self, *_signal: object) -> None:
         self.came = True
         if time.monotonic() > self._raise_after:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from cot_common.errors import CotError, InputError
+from cot_common.interrupt import Interrupt
 
 _result_descriptor = 1
 _speaker = "cot"
@@ -63,8 +64,13 @@ def write_result(data: bytes, output: Path | None) -> None:
         return
     rest = memoryview(data)
     try:
-        while rest:
-            rest = rest[os.write(_result_descriptor, rest) :]
+        # Half a study is no use to anyone, yet a reader that has stalled must not make us unstoppable.
+        with Interrupt() as interrupt:
+            interrupt.hold_briefly()
+            while rest:
+                rest = rest[os.write(_result_descriptor, rest) :]
+        if interrupt.came:
+            raise KeyboardInterrupt
     except BrokenPipeError:
         raise
     except OSError as error:

@@ -167,6 +167,6 @@ def test_an_axis_spans_its_values_in_few_round_steps():
 
 def test_a_policy_gets_no_verdict_on_organs_kept_in_region():
     study, verdict = two_plans(), re.compile(r"Stayed in region \(points\)")
-    assert verdict.search(render(study, "html").split("<table")[0])
+    assert verdict.search(render("page", study).split("<table")[0])
     study.plans[1].allocation_policy = Policy(kind="national")
-    assert not verdict.search(render(study, "html").split("<table")[0])
+    assert not verdict.search(render("page", study).split("<table")[0])

@@ -178,3 +178,14 @@ def test_an_unreachable_scheduler_is_named(turkey):
     with closed_port() as address:
         done = cot("cot-solve", *SWEEP, "--scheduler", address, stdin=turkey)
     assert (done.returncode, done.stdout) == (2, b"") and address in done.stderr.decode()
+
+
+def test_a_second_signal_does_not_cut_the_study_short(turkey, tmp_path):
+    (tmp_path / "in.json").write_bytes(turkey)
+    command = [BIN / "cot-solve", tmp_path / "in.json", "--organ", "liver"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, env=environment()) as process:
+        # The study is larger than a pipe holds, so the command is still writing.
+        first = process.stdout.read(1)
+        process.send_signal(signal.SIGINT)
+        assert json.loads(first + process.stdout.read())["plans"][-1]["status"] == "optimal"
+    assert process.returncode == 130

@@ -28,6 +28,7 @@ def reasons(network=None, earlier=None, **settings):
         ({"organs": ["heart"], "regions": 1}, ["1 region", "It takes 2 regions", "It takes 400 minutes"]),
         ({"regions": 4}, ["only 3 places", "--regions 3"]),
         ({"max_share": 0.3}, ["Eyam alone has 33.33%"]),
+        ({"max_share": 0.01}, ["Eyam alone has 33.33%"]),
         ({"max_share": 0.45, "regions": 2}, ["cannot hold all the supply", "--max-share 0.6"]),
         ({"min_share": 0.4, "regions": 3}, ["need more supply", "--min-share 0.2"]),
         ({"helicopters": 4}, ["3 centers cannot base 4"]),

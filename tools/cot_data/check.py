@@ -117,9 +117,9 @@ def _odd_times(network: Network) -> Iterator[str]:
 
 def _stand_ins(minutes: Floats) -> NDArray[np.bool_]:
     """The longest time, if it stands far above all others, as 9999 does."""
-    longest: NDArray[np.bool_] = minutes == minutes.max()
+    longest: NDArray[np.bool_] = minutes >= minutes.max()
     rest = minutes[~longest].max(initial=0)
-    return longest & (0 < 5 * rest < minutes.max())
+    return longest if 0 < 5 * rest < minutes.max() else np.zeros_like(longest)
 
 
 def _amounts(network: Network) -> Iterator[str]:

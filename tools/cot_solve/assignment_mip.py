@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from pyscipopt import SCIP_EVENTTYPE, quicksum
 
-from cot_solve.arrays import Numbers
+from cot_solve.arrays import Flags, Numbers
 from cot_solve.assignment import Assignment
 from cot_solve.contiguity_cuts import ContiguityCuts
 from cot_solve.progress import Progress
@@ -20,43 +20,52 @@ def solve_assignment(assignment: Assignment, progress: Progress, effort: int) ->
     if np.array_equal(fixed, allowed):
         assignment.offer(allowed.argmax(axis=0), progress)
         return -math.inf
-    model = new_model()
-    choices = Choices(model, allowed, fixed)
+    refused: list[Numbers] = []
+    while True:
+        before, model = len(refused), new_model()
+        try:
+            bound = _run(
+                model, _formulate(model, assignment, fixed, refused, effort), assignment, progress, refused
+            )
+        finally:
+            model.free()
+        if len(refused) == before:
+            return bound
+
+
+def _formulate(
+    model: Any, assignment: Assignment, fixed: Flags, refused: list[Numbers], effort: int
+) -> Choices:
+    choices = Choices(model, assignment.allowed, fixed)
     _add_one_region_each(model, choices)
     _add_shares(model, choices, assignment)
     _add_move_limit(model, choices, assignment)
     if assignment.problem.touching is not None:
         ContiguityCuts(choices, assignment.problem.touching, assignment.roots, effort).include(model)
+    for region_of in refused:
+        taken = (region_of == np.arange(len(fixed))[:, None]) & ~fixed
+        model.addCons(choices.weighted(taken) <= int(taken.sum()) - 1)
     model.setObjective(choices.weighted(assignment.scores), "maximize")
     model.setParam("limits/totalnodes", 20 * effort)
-    try:
-        return _run(model, choices, assignment, progress)
-    finally:
-        model.free()
+    return choices
 
 
-def _run(model: Any, choices: Choices, assignment: Assignment, progress: Progress) -> float:
+def _run(
+    model: Any, choices: Choices, assignment: Assignment, progress: Progress, refused: list[Numbers]
+) -> float:
+    """SCIP lets a share be missed by a hair, and the check does not. Such a map is added to `refused`."""
     settled = float(assignment.scores[choices.fixed].sum())
-    refused: list[Numbers] = []
 
     def offer_best(solved: Any, _event: Any) -> None:
         region_of = choices.values(solved, solved.getBestSol()).argmax(axis=0)
-        if not assignment.offer(region_of, progress):
+        if not (accepted := assignment.offer(region_of, progress)):
             refused.append(region_of)
-        if refused or progress.settled:
+        if not accepted or progress.settled:
             solved.interruptSolve()
 
     model.attachEventHandlerCallback(offer_best, [SCIP_EVENTTYPE.BESTSOLFOUND])
-    while True:
-        model.setObjlimit(progress.cutoff - settled)
-        finished = optimize(model, progress.deadline)
-        if not refused:
-            return -math.inf if finished else float(model.getDualbound()) + settled
-        # SCIP lets a share be missed by a millionth, and the check does not. Rule such maps out.
-        model.freeTransform()
-        while refused:
-            taken = (refused.pop() == np.arange(len(choices.fixed))[:, None]) & ~choices.fixed
-            model.addCons(choices.weighted(taken) <= int(taken.sum()) - 1)
+    model.setObjlimit(progress.cutoff - settled)
+    return -math.inf if optimize(model, progress.deadline) else float(model.getDualbound()) + settled
 
 
 def _add_one_region_each(model: Any, choices: Choices) -> None:
@@ -65,12 +74,14 @@ def _add_one_region_each(model: Any, choices: Choices) -> None:
 
 
 def _add_shares(model: Any, choices: Choices, assignment: Assignment) -> None:
-    supply = assignment.problem.supply
-    for region, (allowed, fixed) in enumerate(zip(assignment.allowed, choices.fixed, strict=True)):
-        own, possible = supply @ fixed, supply @ allowed
-        if own < assignment.least_supply[region] or possible > assignment.most_supply:
+    """In units of the mean supply, since SCIP's tolerances are absolute for small numbers."""
+    unit = assignment.problem.supply.mean() or 1
+    supply, most = assignment.problem.supply / unit, assignment.most_supply / unit
+    for region, least in enumerate(assignment.least_supply / unit):
+        own, possible = supply @ choices.fixed[region], supply @ choices.allowed[region]
+        if own < least or possible > most:
             joining = choices.weighted(np.outer(np.arange(len(choices.fixed)) == region, supply))
-            model.addCons(assignment.least_supply[region] - own <= (joining <= assignment.most_supply - own))
+            model.addCons(least - own <= (joining <= most - own))
 
 
 def _add_move_limit(model: Any, choices: Choices, assignment: Assignment) -> None:

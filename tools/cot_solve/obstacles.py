@@ -51,8 +51,9 @@ def _out_of_reach(problem: Problem) -> Iterator[Obstacle]:
     for place in far[:_MOST_NAMED]:
         column = minutes[place].argmin()
         way = "by road" if nearest[place] == trips.minutes[ROAD, place, column] else "even by helicopter"
+        here = " on its island" if nearest[place] > trips.minutes[ROAD, place].min() else ""
         center = _names(problem, [int(trips.centers[column])])
-        trip = f"{nearest[place]:.1f} minutes {way} from its nearest center, {center}"
+        trip = f"{nearest[place]:.1f} minutes {way} from its nearest center{here}, {center}"
         yield Obstacle(f"{_names(problem, [place])} is {trip}; the limit is {trips.limit:g}.", helps)
     if len(far) > _MOST_NAMED:
         yield Obstacle(f"Also out of every center's reach: {_names(problem, far[_MOST_NAMED:])}.", helps)
@@ -79,7 +80,7 @@ def _counts(problem: Problem) -> Iterator[Obstacle]:
         yield Obstacle(too_many_helicopters(problem.helicopters.least, centers))
     for organ, holders in zip(settings.require_center, problem.needs[1:].sum(axis=1), strict=False):
         if holders < max(regions.least, 1):
-            message = f"Each region needs a {organ} center, and there are {holders}"
+            message = f"Each region needs a {organ} center, and they are in {counted(holders, 'place')}"
             yield Obstacle(
                 f"{message}, for {asked}." if regions.exact else f"{message}.", ("regions", "require_center")
             )
@@ -133,7 +134,8 @@ def _islands(problem: Problem) -> Iterator[Obstacle]:
 def _shares(problem: Problem) -> Iterator[Obstacle]:
     settings, regions, supply = problem.question.settings, problem.regions, problem.supply
     total, most = supply.sum(), problem.most_supply + problem.supply_slack
-    for group in [[place] for place in np.flatnonzero(supply > most)[:_MOST_NAMED]] or _bundles(problem):
+    # The largest place says it all. Failing that, pins may join too much.
+    for group in [[int(supply.argmax())]] if supply.max() > most else _bundles(problem):
         if supply[group].sum() > most:
             who = _names(problem, group) + (" alone has" if len(group) == 1 else ", pinned together, have")
             part = supply[group].sum() / total

@@ -85,6 +85,11 @@ class Problem:
         self.supply_slack = SHARE_TOLERANCE * total / 2
         self.most_supply = total * (1 if settings.max_share is None else settings.max_share)
         self.least_supply = total * (settings.min_share or 0)
+        if total and (self.supply == self.supply.round()).all():
+            # Whole organs come in steps, so a bound between two steps can be drawn in.
+            step = float(np.gcd.reduce(self.supply.astype(np.int64)))
+            self.most_supply = (self.most_supply + self.supply_slack) // step * step
+            self.least_supply = max(0.0, -((self.supply_slack - self.least_supply) // step) * step)
         self.fair_supply = np.zeros(len(self.anchors))
         if settings.min_equity and trips.waiting.any():
             self.fair_supply[: len(trips.centers)] = (

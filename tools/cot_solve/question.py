@@ -7,6 +7,8 @@ from cot_common.network import Network
 from cot_common.plan import Region
 from cot_common.settings import Settings
 
+MOST_MINUTES = 1e6
+
 
 @dataclass(frozen=True)
 class Question:

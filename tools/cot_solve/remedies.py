@@ -19,6 +19,7 @@ from cot_solve.least import (
 from cot_solve.methods import work_on
 from cot_solve.problem import Count, Problem
 from cot_solve.progress import Deadline, Progress
+from cot_solve.question import MOST_MINUTES
 
 _WORK_A_REMEDY = 2500
 _DROPPED = {
@@ -53,10 +54,10 @@ def find_remedies(problem: Problem, worth_trying: Collection[str], deadline: Dea
 
 
 def minutes_advice(least: Least) -> str | None:
-    if least.value is None:
+    if least.value is None or least.value > MOST_MINUTES:
         return None
-    minutes = math.ceil(round(least.value * 10, 6)) / 10
-    return _advice(least, f"{minutes:g} minutes", f"--max-minutes {minutes:g}")
+    minutes = f"{math.ceil(round(least.value * 10, 6)) / 10:.1f}".removesuffix(".0")
+    return _advice(least, f"{minutes} minutes", f"--max-minutes {minutes}")
 
 
 def helicopters_advice(least: Least) -> str | None:

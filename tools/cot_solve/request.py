@@ -11,11 +11,11 @@ from cot_common.network import Network
 from cot_common.plan import Plan
 from cot_common.settings import Settings
 from cot_common.study import Study
-from cot_solve.question import Question
+from cot_solve.question import MOST_MINUTES, Question
 from cot_solve.ranges import MOST_SCENARIOS, Scale
 
 SCALES = {
-    "max_minutes": Scale("--max-minutes", 0.001, 1e6),
+    "max_minutes": Scale("--max-minutes", 0.001, MOST_MINUTES),
     "regions": Scale("--regions", 1, 1e5, whole=True),
     "helicopters": Scale("--helicopters", 0, 1e5, whole=True),
     "max_share": Scale("--max-share", 0.0001, 1, step=None),
@@ -124,7 +124,10 @@ class Request:
         parts, shown = [self.name], varied
         if self.name is None:
             organs = "+".join(settings.organs) if len(settings.organs) < max(2, len(network.organs)) else None
-            parts = [settings.keep, organs or (None if settings.one_limit else "all")]
+            parts = [
+                settings.keep,
+                organs or (None if settings.one_limit and settings.max_minutes is not None else "all"),
+            ]
             usual = {
                 "max_minutes": settings.one_limit,
                 "regions": not settings.keep,

@@ -2,6 +2,7 @@
 
 import math
 import signal
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -15,8 +16,8 @@ from cot_solve.progress import OutOfTimeError
 from cot_solve.question import Question
 from cot_solve.solving import solve
 
-# For a worker to start, and to check and send its plan.
-_HANDOVER_SECONDS = 0.8
+# For the last plans to be checked and sent before the alarm.
+_HANDOVER_SECONDS = 0.5
 
 
 def solve_all(
@@ -27,23 +28,45 @@ def solve_all(
     scheduler: str | None,
     on_plan: Callable[[int, Plan], None],
 ) -> None:
-    """Hands over each plan as it finishes, with its question's position.
+    """Hands over each plan as it finishes, with its question's position; a later one replaces an earlier.
 
-    The questions differ only in their settings. `seconds` is for all of them, and is split evenly.
+    The questions differ only in their settings. `seconds` is for all of them: each gets an even share of
+    what is left when it starts, and those that it cut short are tried again if they can then have more.
     """
-    if seconds is not None:
-        waves = math.ceil(len(questions) / (workers or usable_cores()))
-        seconds_each = max(seconds / waves - _HANDOVER_SECONDS, seconds / waves / 2)
-    task, waiting = partial(_solve_one, questions[0], seconds_each), dict(enumerate(questions))
+    ends, lanes = None if seconds is None else time.time() + seconds, workers or usable_cores()
+    task = partial(_solve_one, questions[0], ends, seconds_each)
+    best: dict[int, Plan] = {}
+    open_ = list(range(len(questions)))
     with suppress(OutOfTimeError), _alarm(seconds), open_executor(workers, scheduler) as executor:
-        for position, plan in executor.run(task, [question.settings for question in questions]):
-            on_plan(position, plan)
-            del waiting[position]
-    for position, question in waiting.items():
-        on_plan(position, Answer(question).to_plan("plan"))
+        while open_:
+            tasks = [
+                (questions[at].settings, math.ceil((len(open_) - rank) / lanes))
+                for rank, at in enumerate(open_)
+            ]
+            share = math.inf if ends is None else (ends - time.time()) / tasks[0][1]
+            for rank, plan in executor.run(task, tasks):
+                if open_[rank] not in best or _merit(plan) > _merit(best[open_[rank]]):
+                    best[open_[rank]] = plan
+                    on_plan(open_[rank], plan)
+            open_ = [at for at in open_ if best[at].status in ("unknown", "feasible")]
+            if ends is None or ends - time.time() < 1.5 * share * math.ceil(len(open_) / lanes):
+                break
+    for position, question in enumerate(questions):
+        if position not in best:
+            on_plan(position, Answer(question).to_plan("plan"))
 
 
-def _solve_one(question: Question, seconds: float | None, settings: Settings) -> Plan:
+def _merit(plan: Plan) -> tuple[bool, bool, float]:
+    return plan.status not in ("unknown", "feasible"), bool(plan.regions), -(plan.gap or 0)
+
+
+def _solve_one(
+    question: Question, ends: float | None, seconds: float | None, task: tuple[Settings, int]
+) -> Plan:
+    settings, waves = task
+    if ends is not None:
+        left = ends - time.time()
+        seconds = max(left - _HANDOVER_SECONDS, left / 2) / waves
     return solve(replace(question, settings=settings), seconds)
 
 

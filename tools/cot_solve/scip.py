@@ -29,6 +29,8 @@ def optimize(model: Any, deadline: Deadline) -> bool:
     deadline.check(30)
     model.hideOutput()
     model.setParam("misc/catchctrlc", False)
+    # As near to the check's tolerances as SCIP goes.
+    model.setParam("numerics/feastol", 1e-9)
     seconds = deadline.seconds_left()
     model.setParam("limits/time", 1e20 if math.isinf(seconds) else max(seconds, 0) + model.getSolvingTime())
     model.optimizeNogil()
