@@ -81,7 +81,3 @@ def main() -> bool:
         )
     )
     return not any(missed)
-
-
-if __name__ == "__main__":
-    raise SystemExit(not main())

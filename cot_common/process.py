@@ -1,5 +1,6 @@
 """The manners of every command: options they share, signals, errors and exit codes."""
 
+import gc
 import os
 import signal
 import sys
@@ -52,6 +53,10 @@ def run(app: typer.Typer, tool: str) -> NoReturn:
     # The matrices are small, so more threads only cost time, and make sums differ between machines.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    # Both only shorten start-up: pydantic would look through every installed package, and the collector
+    # through a growing study again and again.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+    gc.set_threshold(50_000)
     # Read by hand, as it must also hold when the other options cannot be parsed.
     from_environment = any(
         os.environ.get(name, "") not in ("", "0") for name in _variables(tool, "json-errors")
