@@ -1,4 +1,4 @@
-"""The default method against --formulation paper. Takes up to half an hour."""
+"""The default method against --formulation paper. Takes several minutes."""
 
 from concurrent.futures import ThreadPoolExecutor
 
