@@ -60,7 +60,7 @@ def _connect(scheduler: str) -> Executor:
     try:
         from cot_common.dask_executor import DaskExecutor
     except ImportError as error:
-        raise InputError(f"--scheduler needs Dask: pip install 'cot-toolkit[dask]' ({error})") from error
+        raise InputError(f"--scheduler needs Dask: pip install 'dask[distributed]' ({error})") from error
     return DaskExecutor(scheduler)
 
 
