@@ -149,3 +149,10 @@ def test_the_published_county_list():
     network = parse_study(done.stdout).network
     assert "46113 (Shannon County, SD) and 51515 (Bedford city, VA)" in done.stderr.decode()
     assert len(network.places) == 3108 and ["01001", "01021"] in network.borders
+
+
+def test_a_column_of_times_with_no_heading_is_not_dropped_in_silence(tmp_path):
+    table = (ROOT / "samples" / "turkey" / "road_km.csv").read_text(encoding="utf-8")
+    (tmp_path / "road_km.csv").write_text(table.replace(",10,", ",,", 1), encoding="utf-8")
+    done = cot("cot-data", "sample", "turkey", "--travel", tmp_path / "road_km.csv")
+    assert done.returncode == 0 and b"column 11 has times but no heading" in done.stderr

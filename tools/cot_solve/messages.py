@@ -53,4 +53,4 @@ def announce(plan: Plan) -> None:
 
 
 def _percent(gap: float | None) -> str:
-    return "unknown" if gap is None else f"{math.ceil(gap * 1e4) / 100:.2f}%"
+    return "unknown" if gap is None else "under 0.01%" if 0 < gap < 1e-4 else f"{gap:.2%}"

@@ -105,11 +105,14 @@ def _destinations(
     complete = len(set(map(index.find, headings)) - {None}) == len(index.ids)
     positions: dict[str, int] = {}
     for position, heading in enumerate(headings):
-        if position in labels or not heading or is_total(heading):
+        if position in labels or is_total(heading):
             continue
         if index.find(heading) is None:
             numeric = any(is_number(texts[position]) for texts in body if position < len(texts))
             if complete or not numeric or position < min(labels):
+                continue
+            if not heading:
+                context.warn(f"{label}: column {position + 1} has times but no heading, and was left unread")
                 continue
         place = matcher.place(heading, top)
         if place and positions.setdefault(place, position) != position:
