@@ -24,7 +24,12 @@ def unpack(bits: Bits, width: int) -> Flags:
 
 def overlaps(rows: Flags, columns: Flags) -> NDArray[np.float32]:
     """The product of two 0/1 matrices, through BLAS; counts this small are exact in single precision."""
-    return rows.astype(np.float32) @ columns.astype(np.float32)
+    try:
+        with np.errstate(invalid="raise"):
+            return rows.astype(np.float32) @ columns.astype(np.float32)
+    except FloatingPointError:
+        # BLAS now and then raises this flag on finite input. Count again without it rather than trust it.
+        return (rows.astype(np.int32) @ columns.astype(np.int32)).astype(np.float32)
 
 
 def union(rows: Flags) -> Flags:
