@@ -14,11 +14,10 @@ def seated_regions(network: Network, settings: Settings, groups: Iterable[Sequen
     The seat is the fixed one, else an allowed one, else the center with the most patients, else (in a
     given map with no center there) the place with the most supply.
     """
-    numbers, organs = network.place_numbers(), settings.organ_limits(network)
+    numbers = network.place_numbers()
     waiting: dict[str, float] = defaultdict(float)
-    for center in network.centers:
-        if not settings.by_organ or center.organ in organs:
-            waiting[center.place] += center.waiting
+    for center in settings.counted_centers(network):
+        waiting[center.place] += center.waiting
 
     def claim(place: str) -> tuple[bool, bool, float, float]:
         supply = network.places[numbers[place]].supply

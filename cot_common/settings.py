@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from cot_common.network import Network
+from cot_common.network import Center, Network
 from cot_common.record import Amount, Fraction, Name, Record, Whole
 
 
@@ -44,6 +44,11 @@ class Settings(Record):
         if self.max_minutes is not None:
             return self.max_minutes
         return max(self.organ_limits(network).values())
+
+    def counted_centers(self, network: Network) -> list[Center]:
+        """All centers or, when organs are scored on their own lists, those of the scored organs."""
+        organs = self.organ_limits(network)
+        return [center for center in network.centers if not self.by_organ or center.organ in organs]
 
     def named_places(self) -> list[str]:
         """Every place that a seat or a pin names."""

@@ -26,7 +26,7 @@ class Trips:
     @classmethod
     def of(cls, network: Network, settings: Settings) -> "Trips":
         limits = settings.organ_limits(network)
-        counted = [center for center in network.centers if not settings.by_organ or center.organ in limits]
+        counted = settings.counted_centers(network)
         numbers = network.place_numbers()
         centers = sorted({numbers[center.place] for center in counted})
         ids = [network.places[center].id for center in centers]

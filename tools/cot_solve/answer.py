@@ -21,7 +21,7 @@ class Answer:
     reasons: tuple[str, ...] = ()
     unproven: tuple[str, ...] = ()
 
-    def to_plan(self, name: str) -> Plan:
+    def to_plan(self, name: str = "plan") -> Plan:
         network, progress = self.question.network, self.progress
         settings = self.question.settings.model_copy()
         if settings.minimize != "minutes" or settings.max_minutes is not None:

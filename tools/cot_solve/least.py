@@ -46,8 +46,8 @@ def find_least(
     A hasty climb comes first, so that on a large network there is a map before time goes on proofs.
     """
     climb = _Climb(ladder, deadline, on_found, known)
-    for hasty in (True, False):
-        climb.run(hasty)
+    if climb.run(hasty=True):
+        climb.run(hasty=False)
     return Least(None if climb.works is None else float(ladder.values[climb.works]), climb.is_proven())
 
 
@@ -64,13 +64,14 @@ class _Climb:
     def is_proven(self) -> bool:
         return self.ruled_out >= self._highest_open()
 
-    def run(self, hasty: bool) -> None:
+    def run(self, hasty: bool) -> bool:
+        """False if listing left a probe undecided and may not generate: a second try would repeat it."""
         ladder, failed = self.ladder, self.ruled_out
         at = max(failed + 1, 0 if ladder.first is None else self._rung(ladder.first))
         while failed < self._highest_open():
             deadline = self.deadline if self.works is None else self.once_found
             if deadline.seconds_left() <= 0 or self._is_splitting_hairs(failed):
-                return
+                break
             at = at if self.works is None else (failed + self.works) // 2
             problem = ladder.problem_at(float(ladder.values[at]))
             is_last = self.works is None and at == self.last
@@ -86,7 +87,8 @@ class _Climb:
                 failed, self.ruled_out = at, at if progress.proven else self.ruled_out
                 at = max(at + 1, self._rung(ladder.leap(float(ladder.values[at]))))
             else:
-                return
+                return False
+        return True
 
     def _is_splitting_hairs(self, failed: int) -> bool:
         """Just above a value that could not be decided, more probes would gain little and prove nothing."""
@@ -148,8 +150,6 @@ def setting_ladder(problem: Problem, setting: str, values: Sequence[float]) -> L
     """Rung numbers for the values of one setting, strictest first."""
     return Ladder(
         np.arange(float(len(values))),
-        lambda rung: Problem(
-            problem.question.changed(**{setting: values[int(rung)]}), problem.regions, problem.helicopters
-        ),
+        lambda rung: problem.changed(**{setting: values[int(rung)]}),
         leap=lambda rung: 2 * rung + 1,
     )

@@ -9,6 +9,7 @@ together with some of the other, *free*, places.
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -36,7 +37,7 @@ class Count:
 
 @dataclass(frozen=True)
 class Layout:
-    """A valid map: the region number of each place, and the places that base a helicopter."""
+    """A valid map: each place's region, numbered from 0 with no gap, and the helicopters' bases."""
 
     region_of: Numbers
     helicopters: Numbers
@@ -44,7 +45,7 @@ class Layout:
 
     @property
     def region_count(self) -> int:
-        return len(set(self.region_of.tolist()))
+        return int(self.region_of.max()) + 1
 
 
 class Problem:
@@ -69,7 +70,7 @@ class Problem:
         self.anchors = np.array(
             [*trips.centers, *sorted(special - set(trips.centers.tolist()))], dtype=np.intp
         )
-        self.free = np.flatnonzero(~self._holds(np.arange(len(self.supply)), self.anchors.tolist()))
+        self.free = np.flatnonzero(~np.isin(np.arange(len(self.supply)), self.anchors))
         self._add_hubs()
 
         # Every region holds one anchor of each row of `needs`, and all or none of each row of `together`.
@@ -122,12 +123,12 @@ class Problem:
             self.reach &= self.island[self.hub_place, None] == self.island
         self.hub_usable: Flags = self.reach[np.arange(len(minutes)), self.hub_place]
 
-    @staticmethod
-    def _holds(places: Numbers, group: list[int]) -> Flags:
-        return np.isin(places, group, kind="table") if group else np.zeros(len(places), dtype=bool)
+    def changed(self, **settings: Any) -> "Problem":
+        """The same counts under other settings."""
+        return Problem(self.question.changed(**settings), self.regions, self.helicopters)
 
     def _anchor_groups(self, groups: list[list[int]]) -> Flags:
-        rows = [self._holds(self.anchors, group) for group in groups]
+        rows = [np.isin(self.anchors, group) for group in groups]
         return np.array(rows, dtype=bool).reshape(len(groups), len(self.anchors))
 
     def _compatible_hubs(self) -> Flags:
@@ -202,13 +203,14 @@ class Problem:
 
     def layout(self, region_of: Numbers, hubs: Flags) -> Layout:
         """`hubs` marks the one hub in use for each anchor."""
+        region_of = np.unique(region_of, return_inverse=True)[1]
         together = region_of[self.hub_place[hubs]][:, None] == region_of
         helicopters = np.sort(self.hub_place[hubs & self.hub_flies])
         return Layout(region_of, helicopters, float((self.scores[hubs] * together).sum()))
 
     def hubs_in(self, layout: Layout) -> Flags:
         """A row of hubs for each region."""
-        in_use = self._holds(self.hub_place, layout.helicopters.tolist()) == self.hub_flies
-        regions = np.array(sorted(set(layout.region_of.tolist())))
+        in_use = np.isin(self.hub_place, layout.helicopters) == self.hub_flies
+        regions = np.arange(layout.region_count)
         hubs: Flags = (layout.region_of[self.hub_place] == regions[:, None]) & in_use
         return hubs

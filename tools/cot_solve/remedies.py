@@ -84,14 +84,10 @@ def _remedy(problem: Problem, setting: str, deadline: Deadline) -> str | None:
     if given is None or given is False or given == []:
         return None
     if setting == "contiguity":
-        works = _works(
-            Problem(question.changed(contiguity=False), problem.regions, problem.helicopters), deadline
-        )
+        works = _works(problem.changed(contiguity=False), deadline)
         return "It can be done with regions in pieces (--no-contiguity)." if works else None
     if setting in _DROPPED:
-        works = _works(
-            Problem(question.changed(**{setting: []}), problem.regions, problem.helicopters), deadline
-        )
+        works = _works(problem.changed(**{setting: []}), deadline)
         return f"It can be done without {_DROPPED[setting]}." if works else None
     return _concession(problem, setting, _looser_values(problem, setting, given), deadline)
 

@@ -53,7 +53,7 @@ def solve_all(
                 break
     for position, question in enumerate(questions):
         if position not in best:
-            on_plan(position, Answer(question).to_plan("plan"))
+            on_plan(position, Answer(question).to_plan())
 
 
 def _merit(plan: Plan) -> tuple[bool, bool, float]:

@@ -30,11 +30,7 @@ class Solver:
         self.question, self.deadline = question, deadline
         self.answer = Answer(question)
         settings = question.settings
-        organs = settings.organ_limits(question.network)
-        counted_centers = (
-            center for center in question.network.centers if not settings.by_organ or center.organ in organs
-        )
-        self._centers = len({center.place for center in counted_centers})
+        self._centers = len({center.place for center in settings.counted_centers(question.network)})
         self._open: list[str] = [settings.minimize] if settings.minimize in ("minutes", "helicopters") else []
         if settings.regions is None:
             self._open.append("regions")
@@ -60,11 +56,13 @@ class Solver:
             return
         if not self._open:
             self.answer = Answer(question.changed(helicopters=helicopters.most), Progress(self.deadline))
-        elif not self._minimize(asked):
+            work_on(asked, self.answer.progress)
+        elif self._minimize(asked):
+            found = self.answer.question
+            counts = Count(found.settings.regions or 0), Count(found.settings.helicopters or 0)
+            work_on(Problem(found, *counts), self.answer.progress)
+        else:
             return
-        final = self.answer.question
-        problem = Problem(final, Count(final.settings.regions or 0), Count(final.settings.helicopters or 0))
-        work_on(problem if self._open else asked, self.answer.progress)
         if self.answer.progress.proven and self.answer.progress.best is None:
             self._explain(asked, [])
 

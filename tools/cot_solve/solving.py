@@ -37,4 +37,4 @@ def solve(
         deadline.expire()
     if failures:
         raise failures[0]
-    return solver.answer.to_plan("plan")
+    return solver.answer.to_plan()

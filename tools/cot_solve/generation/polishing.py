@@ -18,10 +18,7 @@ def polish(problem: Problem, progress: Progress, stretches: int, random: Generat
     for _ in range(stretches):
         if progress.best is None or progress.settled:
             return
-        regions, region_of = (
-            progress.best.region_count,
-            np.unique(progress.best.region_of, return_inverse=True)[1],
-        )
+        regions, region_of = progress.best.region_count, progress.best.region_of
         moved = problem.moved[heirs_of(problem, region_of, regions)]
         whole = Assignment.around(problem, problem.hubs_in(progress.best), moved)
         inside = region_of == np.arange(regions)[:, None]

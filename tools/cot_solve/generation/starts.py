@@ -55,8 +55,8 @@ def from_mixture(problem: Problem, hubs: Flags, weights: Floats, random: Generat
 
 
 def from_layout(problem: Problem, layout: Layout) -> Sketch:
-    region_of = np.unique(layout.region_of, return_inverse=True)[1]
-    return _sketch(problem, region_of, layout.region_count, union(problem.hubs_in(layout)).astype(float))
+    in_use = union(problem.hubs_in(layout)).astype(float)
+    return _sketch(problem, layout.region_of, layout.region_count, in_use)
 
 
 def _sketch(problem: Problem, region_of: Numbers, regions: int, hub_merit: Floats) -> Sketch:
